@@ -1,0 +1,58 @@
+"""The exact geometry of the relaxations of disjunctive programs."""
+
+from .errors import (
+    CertificateError,
+    InputError,
+    LimitError,
+    ModelError,
+    RelaxgeoError,
+    RelaxgeoWarning,
+)
+from .formats.loading import load
+from .geometry.shadows import Shadow, eliminate, project
+from .model.disjunctions import Disjunct, one_of
+from .model.expressions import Var
+from .model.gdp import Model
+from .model.logic import Bool, at_least, at_most, exactly
+from .reformulate.catalogue import formulate
+from .reformulate.disaggregation import hull
+from .reformulate.formulation import Formulation
+from .reformulate.switching import big_m, interval_m, tight_m
+from .rewrite.equivalent import single_level
+from .rewrite.products import basic_steps, multiply
+from .studies.comparison import compare
+from .view.pictures import plot
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Bool",
+    "CertificateError",
+    "Disjunct",
+    "Formulation",
+    "InputError",
+    "LimitError",
+    "Model",
+    "ModelError",
+    "RelaxgeoError",
+    "RelaxgeoWarning",
+    "Shadow",
+    "Var",
+    "at_least",
+    "at_most",
+    "basic_steps",
+    "big_m",
+    "compare",
+    "eliminate",
+    "exactly",
+    "formulate",
+    "hull",
+    "interval_m",
+    "load",
+    "multiply",
+    "one_of",
+    "plot",
+    "project",
+    "single_level",
+    "tight_m",
+]

@@ -1,0 +1,65 @@
+"""The `relaxgeo` command, and its exit codes."""
+
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+
+import click
+
+from .. import __version__
+from ..errors import RelaxgeoError
+from . import file_commands, shadow_commands
+from .terminal import BAD_INPUT, INTERRUPTED, OUR_FAULT, exit_code, say, watched
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="relaxgeo")
+def relaxgeo() -> None:
+    """The exact geometry of the relaxations of disjunctive programs.
+
+    A Python model file gets run, so use only files that you trust.
+
+    \b
+    Try:  relaxgeo area example41.py
+    """
+
+
+for command in (*shadow_commands.COMMANDS, *file_commands.COMMANDS):
+    relaxgeo.add_command(command)
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and give its exit code."""
+    try:
+        with watched():
+            return int(relaxgeo.main(arguments, "relaxgeo", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except RelaxgeoError as error:
+        say(f"error: {error}")
+        return exit_code(error)
+    except (KeyboardInterrupt, click.Abort):
+        say("Interrupted.")
+        return INTERRUPTED
+    except MemoryError:
+        say("error: The memory ran out. Try a smaller instance of the model.")
+        return 3
+    except Exception:
+        say(
+            traceback.format_exc()
+            + "This is a fault in relaxgeo. Please report it, with the model."
+        )
+        return OUR_FAULT
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    code = run()
+    if code == INTERRUPTED:
+        sys.stdout.flush()
+        os._exit(code)  # a solver may still be running in its thread
+    sys.exit(code)

@@ -1,0 +1,164 @@
+"""The options that commands share, and what they ask for."""
+
+import ast
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from ..effort import activity
+from ..errors import InputError
+from ..formats.files import check_writable
+from ..formats.loading import load
+from ..geometry.shadows import ROUTES
+from ..model.gdp import Model
+from ..rational import Q, parse
+from ..reformulate.catalogue import TABLE_4_1, Recipe
+from ..rewrite.products import MAX_DISJUNCTS
+from ..studies.comparison import Viewpoint
+from ..studies.entries import Entry, entries
+from .terminal import stdout_kept_clean
+
+F = TypeVar("F", bound=Callable[..., Any])
+STYLES = ("text", "markdown", "csv", "latex", "json")
+
+
+def _rational(_: click.Context, __: click.Parameter, text: str | None) -> Q | None:
+    try:
+        return None if text is None else parse(text)
+    except ValueError as error:
+        raise click.BadParameter(f"{error}.") from None
+
+
+def _writable(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
+    if path is not None:
+        check_writable(path)
+    return path
+
+
+def output_option(*names: str, **settings: Any) -> Callable[[F], F]:
+    kind = click.Path(path_type=Path)
+    return click.option(*names, type=kind, metavar="FILE", callback=_writable, **settings)
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+loading_options = _together(
+    click.option(
+        "--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter of build()."
+    ),
+)
+model_options = _together(
+    click.argument("sources", metavar="MODEL", nargs=1),
+    loading_options,
+    click.option("--big-m", metavar="M", callback=_rational, help="The constant of big-m."),
+    click.option(
+        "--flatten",
+        multiple=True,
+        metavar="NAME",
+        help="Take basic steps on this disjunction first.",
+    ),
+    click.option(
+        "--multiply",
+        multiple=True,
+        nargs=2,
+        metavar="NAME NAME",
+        help="Multiply two sibling disjunctions first.",
+    ),
+    click.option(
+        "--max-disjuncts",
+        type=click.IntRange(1),
+        default=MAX_DISJUNCTS,
+        metavar="N",
+        help=f"The most that basic steps may make.  [default: {MAX_DISJUNCTS}]",
+    ),
+)
+formulation_option = click.option(
+    "-f",
+    "--formulation",
+    "names",
+    multiple=True,
+    metavar="NAME",
+    help="METHOD:FORM, from big-m, interval-m, tight-m, hull and nested, equivalent, basic-step.",
+)
+shadow_options = _together(
+    click.option(
+        "--axes", nargs=2, metavar="A B", help="Two variables or Booleans, or 'objective'."
+    ),
+    click.option(
+        "--route",
+        type=click.Choice(ROUTES),
+        default="lp",
+        help="All give the same shadow; only lp scales.",
+    ),
+    click.option(
+        "--float", "floats", is_flag=True, help="Skip the proofs; the result is approximate."
+    ),
+)
+table_options = _together(
+    click.option("--format", "style", type=click.Choice(STYLES), help="How to print the table."),
+    *(
+        click.option(f"--{style}", f"as_{style}", is_flag=True, help=f"Short for --format {style}.")
+        for style in STYLES[:0:-1]
+    ),
+)
+
+
+def time_limit_option(text: str) -> Callable[[F], F]:
+    return click.option("--time-limit", type=click.FloatRange(0), metavar="SECONDS", help=text)
+
+
+def parameters_of(settings: Sequence[str]) -> dict[str, object]:
+    parameters: dict[str, object] = {}
+    for setting in settings:
+        name, equals, text = (part.strip() for part in setting.partition("="))
+        if not equals or not name:
+            raise InputError(f"--set {setting} is not NAME=VALUE. Write, say, --set periods=8.")
+        try:
+            spelt = text.capitalize() if text.lower() in ("true", "false", "none") else text
+            parameters[name] = ast.literal_eval(spelt)
+        except (ValueError, SyntaxError):
+            parameters[name] = text
+    return parameters
+
+
+class Request:
+    """The values of the shared options, turned into what the library takes."""
+
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        self.options = options
+        self.names: tuple[str, ...] = options.get("names", ())
+        self.time_limit: float | None = options.get("time_limit")
+        styles = {s for s in STYLES if options.get(f"as_{s}") or options.get("style") == s}
+        if len(styles) > 1:
+            raise InputError(
+                f"The output cannot be both {' and '.join(sorted(styles))}. Choose one."
+            )
+        self.style: str = styles.pop() if styles else "text"
+
+    @cached_property
+    def model(self) -> Model:
+        source = self.options["sources"]
+        with stdout_kept_clean(), activity(f"Loading {source}"):
+            return load(source, parameters_of(self.options["settings"]))
+
+    @cached_property
+    def recipe(self) -> Recipe:
+        o = self.options
+        return Recipe(o["big_m"], o["max_disjuncts"], o["flatten"], o["multiply"])
+
+    def entries(self, default: tuple[str, ...] = TABLE_4_1) -> list[Entry]:
+        return entries(self.model, self.names or None, self.recipe, default)
+
+    def viewpoint(self) -> Viewpoint:
+        o = self.options
+        return Viewpoint(o["axes"] or self.model.axes, o["route"], self.time_limit, not o["floats"])

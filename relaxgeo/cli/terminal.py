@@ -1,0 +1,120 @@
+"""Results to standard output; progress, warnings and errors to standard error."""
+
+import json
+import os
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from ..effort import activities
+from ..errors import CertificateError, LimitError, RelaxgeoError, RelaxgeoWarning, SolverError
+from ..formats.loading import BundledExample
+from ..view.reports import json_of, table_of
+
+FINE, FALSE, BAD_INPUT, OPEN, OUR_FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
+PATIENCE = 2.0  # seconds before progress shows
+LOG_INTERVAL = 10.0  # seconds between lines of progress, where they cannot be overwritten
+
+_screen = threading.RLock()
+_status: Any = None
+
+
+def exit_code(error: RelaxgeoError) -> int:
+    if isinstance(error, CertificateError):
+        return FALSE
+    return OPEN if isinstance(error, LimitError | SolverError) else BAD_INPUT
+
+
+def say(text: str, *, result: bool = False) -> None:
+    with _screen:
+        _clear()
+        click.echo(text, err=not result)
+
+
+def show(report: object, style: str, **extra: object) -> None:
+    if style == "json":
+        say(json.dumps(json_of(report) | extra, indent=2, allow_nan=False), result=True)
+        return
+    table = table_of(report)
+    say(table.render(style), result=True)
+    for note in table.notes if style == "csv" else ():
+        say(note)
+
+
+def _clear() -> None:
+    global _status
+    if _status is not None:
+        _status.stop()
+        _status = None
+
+
+def _progress(stack: list[str], done: threading.Event) -> None:
+    global _status
+    start = time.monotonic()
+    due = start + PATIENCE
+    while not done.wait(0.25):
+        now, doing = time.monotonic(), " / ".join(stack)
+        if now < due or not doing:
+            continue
+        with _screen:
+            if not sys.stderr.isatty():
+                click.echo(f"[{now - start:.0f} s] {doing}", err=True)
+                due = now + LOG_INTERVAL
+                continue
+            from rich.console import Console
+            from rich.live import Live
+            from rich.text import Text
+
+            if _status is None:
+                console = Console(file=sys.stderr)
+                quiet = {"redirect_stdout": False, "redirect_stderr": False, "auto_refresh": False}
+                _status = Live(console=console, transient=True, **quiet)  # type: ignore[arg-type]
+                _status.start()
+            _status.update(Text(f"[{now - start:.0f} s] {doing}", "dim"), refresh=True)
+
+
+@contextmanager
+def watched() -> Iterator[None]:
+    """Show progress on slow work, and each warning once, as a plain line."""
+    stack: list[str] = []
+    done, said = threading.Event(), set()
+
+    def warn(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            say(f"{'note' if category is BundledExample else 'warning'}: {message}")
+
+    token = activities.set(stack)
+    thread = threading.Thread(target=_progress, args=(stack, done), daemon=True)
+    thread.start()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", RelaxgeoWarning)
+            warnings.showwarning = warn
+            yield
+    finally:
+        done.set()
+        thread.join()
+        _clear()
+        activities.reset(token)
+
+
+@contextmanager
+def stdout_kept_clean() -> Iterator[None]:
+    """Send even what compiled code and child processes print to standard error."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        if sys.__stdout__ is not None:
+            sys.__stdout__.flush()
+        os.dup2(saved, 1)
+        os.close(saved)

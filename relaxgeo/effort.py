@@ -1,0 +1,82 @@
+"""Long computations: their time limits, what they are busy with, and Ctrl-C."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Real
+from typing import TypeVar
+
+from .errors import InputError, LimitError
+
+T = TypeVar("T")
+
+_deadline: ContextVar[tuple[float, str]] = ContextVar("deadline", default=(math.inf, ""))
+
+# A progress display sets this to a list, and reads from it the activities under way.
+activities: ContextVar[list[str] | None] = ContextVar("activities", default=None)
+
+
+def seconds_or_inf(seconds: float | None) -> float:
+    """A time limit that the user gave, checked."""
+    if seconds is None:
+        return math.inf
+    if not isinstance(seconds, Real) or not seconds >= 0:
+        raise InputError(f"The time limit is {seconds!r}. Give it in seconds, from 0 up.")
+    return float(seconds)
+
+
+@contextmanager
+def deadline(seconds: float | None, message: str) -> Iterator[None]:
+    """After `seconds`, checkpoints in this block raise a LimitError with `message`."""
+    end = time.monotonic() + seconds_or_inf(seconds)
+    token = _deadline.set(min(_deadline.get(), (end, message)))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def checkpoint() -> float:
+    """Raise if the time is up, and otherwise return the seconds that are left."""
+    end, message = _deadline.get()
+    left = end - time.monotonic()
+    if left <= 0:
+        raise LimitError(message)
+    return left
+
+
+@contextmanager
+def activity(text: str) -> Iterator[Callable[[str], None]]:
+    """Name the work of this block. The function that it yields says how far the work is."""
+    stack = activities.get()
+    shown = [] if stack is None else stack
+    level = len(shown)
+    shown.append(text)
+
+    def update(detail: str) -> None:
+        shown[level] = f"{text}: {detail}"
+
+    try:
+        yield update
+    finally:
+        del shown[level:]
+
+
+def interruptible(work: Callable[[], T]) -> T:
+    """Run compiled code in a thread, since Python hears Ctrl-C only between its own steps."""
+    result: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            result.set_result(work())
+        except BaseException as error:
+            result.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    while not result.done():
+        wait([result], timeout=0.2)
+    return result.result()

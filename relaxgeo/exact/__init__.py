@@ -1,0 +1,1 @@
+"""Rational polyhedra, exact linear programming, certificates and their checker."""

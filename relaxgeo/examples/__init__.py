@@ -1,0 +1,1 @@
+"""The models of the paper, written as a user would write them."""

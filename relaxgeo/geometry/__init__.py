@@ -1,0 +1,1 @@
+"""Shadows by three routes, and containment."""

@@ -1,0 +1,171 @@
+"""Shadows: projections of a formulation's LP relaxation onto two axes."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from ..effort import activity, deadline
+from ..errors import CertificateError, InputError, unknown_name
+from ..exact.checker import check_shadow
+from ..exact.elimination import image_of
+from ..exact.enumeration import generators
+from ..exact.evidence import Plane, ShadowProof, along, direction, image
+from ..exact.lp import LinearProgram
+from ..exact.planar import Region, intersection, span
+from ..exact.polyhedron import Polyhedron
+from ..exact.tracing import trace, trace_in_floats
+from ..rational import ZERO, Q, coefficient_text, linear_text, short_text, to_fraction
+from ..reformulate.formulation import Axis, Formulation, checked_formulation
+from ..reformulate.sources import Source
+from .blame import weighted_sources
+from .figures import ConvexSet, Point, to_point
+
+ROUTES = ("lp", "vertex", "fm")
+SLOW_ROUTE_SECONDS = 60
+
+
+class Inequality(NamedTuple):
+    """`a·first + b·second <= bound`, on the two axes."""
+
+    a: Fraction
+    b: Fraction
+    bound: Fraction
+
+    def text(self, axes: tuple[str, str]) -> str:
+        a, b, bound = map(Q, self)
+        size = max(abs(a), abs(b))
+        size = size if size > 10**6 else Q(1)
+        flip = -1 if a <= 0 and b <= 0 else 1
+        labels = (f"({label})" if " " in label else label for label in axes)
+        terms = [(x, flip * c / size) for x, c in zip(labels, (a, b), strict=True) if c]
+        number = coefficient_text if size > 1 else short_text
+        return f"{linear_text(terms)} {'<=' if flip > 0 else '>='} {number(flip * bound / size)}"
+
+
+class Edge(NamedTuple):
+    """One edge. An end at infinity is None. Its sources come heaviest first."""
+
+    ends: tuple[Point | None, Point | None]
+    inequality: Inequality
+    sources: tuple[Source, ...]
+    weights: tuple[float, ...]
+
+
+class Shadow(ConvexSet):
+    """The projection of a formulation's LP relaxation onto two axes."""
+
+    def __init__(
+        self,
+        formulation: Formulation,
+        frame: tuple[Axis, Axis],
+        region: Region,
+        proof: ShadowProof | None = None,
+        *,
+        exact: bool = True,
+    ) -> None:
+        labels = (frame[0].label, frame[1].label)
+        super().__init__(formulation.name, labels, region, formulation.approximate or not exact)
+        self.formulation, self.frame, self.exact = formulation, frame, exact
+        self.plane: Plane = (frame[0].function, frame[1].function)
+        self._proof = proof
+
+    @property
+    def proof(self) -> ShadowProof:
+        """The evidence. For the routes `vertex` and `fm` it comes from `lp`, on first use."""
+        if not self.exact:
+            raise CertificateError(
+                f"The shadow of {self.name} was found in floats, so it has no evidence. "
+                "Project again without exact=False or --float."
+            )
+        if self._proof is None:
+            self._proof = trace(LinearProgram(self.formulation.polyhedron), self.plane)[1]
+        return self._proof
+
+    def verify(self) -> bool:
+        """Recheck the evidence by rational arithmetic. Raises a CertificateError if it fails."""
+        check_shadow(self.formulation.polyhedron, self.plane, self.region, self.proof)
+        return True
+
+    @cached_property
+    def edges(self) -> tuple[Edge, ...]:
+        """Counter-clockwise, each with the constraints and bounds that produce it."""
+        edges, sides = [], self.region.sides
+        proofs = self.proof.multipliers if self.exact else [None] * len(sides)
+        for (normal, bound, start, end), y in zip(sides, proofs, strict=False):
+            if start is None or start != end:
+                p, cost = self.formulation.polyhedron, along(self.plane, normal).terms
+                blamed = [] if y is None else weighted_sources(p, cost, y)
+                edges.append(
+                    Edge(
+                        (start and to_point(start), end and to_point(end)),
+                        Inequality(*to_point(normal), to_fraction(bound)),
+                        tuple(source for source, _ in blamed),
+                        tuple(weight for _, weight in blamed),
+                    )
+                )
+        return tuple(edges)
+
+
+def project(
+    formulation: Formulation,
+    a: object,
+    b: object,
+    *,
+    route: str = "lp",
+    time_limit: float | None = None,
+    exact: bool = True,
+) -> Shadow:
+    """The shadow on two axes: variables, Booleans, names, linear expressions or "objective".
+
+    The routes `lp`, `vertex` and `fm` give the same polygon. The last two grow exponentially,
+    and stop after a minute by default. `exact=False` skips the proofs of `lp`.
+    """
+    checked_formulation(formulation, "project")
+    check_route(route, exact)
+    frame = (formulation.axis(a), formulation.axis(b))
+    plane, p = (frame[0].function, frame[1].function), formulation.polyhedron
+    if time_limit is None and route != "lp":
+        time_limit = SLOW_ROUTE_SECONDS
+    advice = "Raise the time limit." if route == "lp" else "Use the route 'lp', which scales."
+    message = f"The route '{route}' did not finish {formulation.name} in {time_limit} s. {advice}"
+    with deadline(time_limit, message), activity(f"Projecting {formulation.name}"):
+        if route != "lp":
+            by_route = _by_vertices if route == "vertex" else _by_elimination
+            return Shadow(formulation, frame, by_route(p, plane))
+        if exact:
+            return Shadow(formulation, frame, *trace(LinearProgram(p), plane))
+        return Shadow(formulation, frame, trace_in_floats(LinearProgram(p), plane), exact=False)
+
+
+def check_route(route: str, exact: bool) -> None:
+    if route not in ROUTES:
+        raise unknown_name("route", str(route), ROUTES)
+    if not exact and route != "lp":
+        raise InputError(f"The route '{route}' is always exact. Only 'lp' can run in floats.")
+
+
+def _by_vertices(p: Polyhedron, plane: Plane) -> Region:
+    points, rays = generators(p)
+    return span([image(plane, x) for x in points], [direction(plane, r) for r in rays])
+
+
+def _by_elimination(p: Polyhedron, plane: Plane) -> Region:
+    rows = image_of(p, plane, ("a", "b"))[0].inequalities()
+    return intersection([((r.terms.get(0, ZERO), r.terms.get(1, ZERO)), r.bound) for r in rows])
+
+
+def eliminate(
+    formulation: Formulation, *axes: object, time_limit: float | None = SLOW_ROUTE_SECONDS
+) -> Polyhedron:
+    """The projection onto any number of axes, as exact rows, by Fourier–Motzkin elimination."""
+    checked_formulation(formulation, "eliminate")
+    frame = [formulation.axis(axis) for axis in axes]
+    message = (
+        f"Elimination did not finish {formulation.name} in {time_limit} s. "
+        "Raise the time limit, or project onto two axes by the route 'lp'."
+    )
+    with deadline(time_limit, message):
+        functions, labels = [axis.function for axis in frame], [axis.label for axis in frame]
+        return image_of(formulation.polyhedron, functions, labels)[0]

@@ -1,0 +1,1 @@
+"""Expressions, logic, disjunctions and the model that holds them."""

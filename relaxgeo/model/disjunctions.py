@@ -1,0 +1,149 @@
+"""Disjuncts and disjunctions, nested to any depth."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import NoReturn
+
+from ..errors import ModelError, listing
+from ..rational import ONE
+from .expressions import Constraint, Expr, Var, checked_name
+from .logic import Bool, Proposition
+
+MAX_NESTING = 100
+MAX_ITEMS = 2_000_000
+
+
+def flatten(items: Iterable[object], where: str) -> Iterator[object]:
+    """The leaves of iterables inside iterables."""
+    stack = [iter(items)]
+    for _ in range(2 * MAX_ITEMS):
+        item = next(stack[-1], stack)
+        if item is stack:
+            stack.pop()
+            if not stack:
+                return
+        elif isinstance(item, Iterable) and not isinstance(item, str | bytes):
+            stack.append(iter(item.values() if isinstance(item, Mapping) else item))
+            if len(stack) > MAX_NESTING:
+                break
+        else:
+            yield item
+    raise ModelError(
+        f"{where} is over the limit of {MAX_ITEMS:,} items in lists {MAX_NESTING} deep. "
+        "Look for an endless generator, or a list that holds itself."
+    )
+
+
+class Block:
+    """What the model and each disjunct hold: constraints, disjunctions and propositions."""
+
+    def __init__(self, items: Iterable[object], where: str) -> None:
+        leaves = list(flatten(items, where))
+        for item in leaves:
+            if not isinstance(item, Constraint | Disjunction | Proposition | Var):
+                raise ModelError(_not_an_item(item, where))
+        self.constraints = tuple(i for i in leaves if isinstance(i, Constraint))
+        self.disjunctions = tuple(i for i in leaves if isinstance(i, Disjunction))
+        self.propositions = tuple(i for i in leaves if isinstance(i, Proposition))
+        self.declared = tuple(i for i in leaves if isinstance(i, Var))
+        self.nesting: int = max((d.nesting for d in self.disjunctions), default=0)
+
+
+def _not_an_item(item: object, where: str) -> str:
+    if type(item).__name__ in ("bool", "bool_"):
+        return (
+            f"{where} has a plain {item} among its items: Python compared two things that hold "
+            "no variable. Write a constraint on a Var, such as x <= 3; for two Booleans write "
+            "A.iff(B), not A == B; and leave out a row whose sum is empty."
+        )
+    if isinstance(item, Expr):
+        return f"{where} has the expression {item} as an item. Compare it: {item} <= 0."
+    return (
+        f"{where} has the {type(item).__name__} {str(item)[:40]!r} as an item. Items are "
+        "constraints, one_of(...), propositions, variables, and lists of these."
+    )
+
+
+class Disjunct(Bool, Block):
+    """A Boolean, with the items that hold when it is true.
+
+    A Bool in place of the name becomes the indicator, so that items can speak of a
+    disjunct that is made after them.
+    """
+
+    def __init__(self, name: str | Bool, *items: object) -> None:
+        Bool.__init__(self, name.name if isinstance(name, Bool) else name)
+        self._borrowed = name.indicator if isinstance(name, Bool) else None
+        Block.__init__(self, map(self._given_true, flatten(items, self.name)), self.name)
+
+    def _given_true(self, item: object) -> object:
+        # A disjunct's rows bind only when its own 0/1 value is 1.
+        if (
+            self._borrowed is not None
+            and isinstance(item, Constraint)
+            and any(atom is self._borrowed for atom in item.body.atoms())
+        ):
+            return replace(item, body=item.body.substitute({self.name: ONE}))
+        return item
+
+    @property
+    def indicator(self) -> Bool:
+        return self if self._borrowed is None else self._borrowed
+
+
+class Disjunction:
+    """Exactly one of its disjuncts holds if its parent does, and none otherwise."""
+
+    def __init__(self, disjuncts: Iterable[Disjunct], name: str | None = None) -> None:
+        self.disjuncts = tuple(disjuncts)
+        self.given_name = name
+        self.name = name or f"one_of({listing((d.name for d in self.disjuncts), 4)})"
+        self.nesting: int = 1 + max(d.nesting for d in self.disjuncts)
+        if self.nesting > MAX_NESTING:
+            raise ModelError(
+                f"{self.name} is nested more than {MAX_NESTING} levels deep, which is the limit. "
+                "Put alternatives side by side in one one_of(...)."
+            )
+
+    def __bool__(self) -> NoReturn:
+        raise ModelError(f"{self.name} is neither true nor false. List it as an item.")
+
+    def __repr__(self) -> str:
+        from .printing import disjunction_lines
+
+        return "\n".join(disjunction_lines(self))
+
+
+def one_of(*disjuncts: Disjunct | Iterable[Disjunct], name: str | None = None) -> Disjunction:
+    """A disjunction: exactly one disjunct holds if the parent does, and none otherwise."""
+    where = "one_of" if name is None else checked_name(name, "disjunction")
+    members = []
+    for item in flatten(disjuncts, where):
+        if not isinstance(item, Disjunct):
+            raise ModelError(
+                f"{where} takes disjuncts, and {item!r} is none. "
+                'Wrap each alternative: Disjunct("name", x <= 1, ...).'
+            )
+        members.append(item)
+    if not members:
+        raise ModelError(f"{where} has no disjunct, so none can be chosen. Give it at least one.")
+    return Disjunction(members, name)
+
+
+Path = tuple[Disjunct, ...]
+
+
+def walk(block: Block, path: Path = ()) -> Iterator[tuple[Path, Block]]:
+    """The block and all disjuncts in it, parents first, each with the path that ends in it."""
+    stack = [(path, block)]
+    while stack:
+        path, block = stack.pop()
+        yield path, block
+        for disjunction in reversed(block.disjunctions):
+            stack += [((*path, d), d) for d in reversed(disjunction.disjuncts)]
+
+
+def path_text(path: Path) -> str:
+    return "/".join(d.name for d in path)

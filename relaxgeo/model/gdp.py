@@ -1,0 +1,215 @@
+"""The model: a nested generalized disjunctive program."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from ..errors import InputError, ModelError, unknown_name
+from .disjunctions import Block, Disjunct, Disjunction, Path, walk
+from .expressions import Atom, Constraint, Expr, Var, as_expr
+from .logic import Bool, Proposition
+from .printing import model_text
+
+
+@dataclass(frozen=True)
+class Lineage:
+    """How a model relates to the one that the user wrote."""
+
+    origin: Model | None = None
+    form: str = "nested"
+    generated: frozenset[str] = frozenset()  # names that the user did not choose
+    sums: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # Y = Z1 + Z2 + ...
+    slacks: Mapping[str, str] = field(default_factory=dict)  # slack = 1 - parent
+    approximation: Any = None  # set by linearize
+
+
+class Model(Block):
+    """Constraints, disjunctions and propositions over variables, with an optional objective."""
+
+    def __init__(
+        self,
+        *items: object,
+        minimize: object = None,
+        maximize: object = None,
+        axes: Sequence[object] | None = None,
+        name: str | None = None,
+        _lineage: Lineage | None = None,
+        _booleans: Iterable[Bool] = (),
+    ) -> None:
+        super().__init__(items, "The model")
+        if minimize is not None and maximize is not None:
+            raise ModelError("The model has both minimize= and maximize=. Keep one.")
+        goal = minimize if maximize is None else maximize
+        self.objective = None if goal is None else as_expr(goal, "The objective")
+        self.maximizing = maximize is not None
+        self.name = name
+        self.lineage = _lineage or Lineage()
+        self._axes = None if axes is None else axis_pair(axes)
+        self.paths: dict[str, Path] = {}  # from each disjunct's name, ending in that disjunct
+        self.atoms: dict[str, Atom] = {}
+        self._collect(_booleans)
+        atoms = sorted(self.atoms.values(), key=lambda atom: atom.serial)
+        self.variables = tuple(x for x in atoms if isinstance(x, Var))
+        self.booleans = tuple(b for b in atoms if isinstance(b, Bool))
+
+    def _collect(self, booleans: Iterable[Bool]) -> None:
+        mentioned: dict[Atom, None] = dict.fromkeys(booleans)
+        for path, block in walk(self):
+            if path:
+                self._register(path[-1])
+                if self.paths.setdefault(path[-1].name, path) is not path:
+                    raise ModelError(
+                        f"The disjunct {path[-1]} is used twice. A disjunct has one place: "
+                        "make a second one under another name, and tie them with .iff()."
+                    )
+            mentioned.update(dict.fromkeys(block.declared))
+            for constraint in block.constraints:
+                mentioned.update(dict.fromkeys(constraint.body.atoms()))
+            for proposition in block.propositions:
+                mentioned.update(dict.fromkeys(proposition.booleans()))
+        if self.objective is not None:
+            mentioned.update(dict.fromkeys(self.objective.atoms()))
+        for atom in mentioned:
+            self._register(atom)
+            if isinstance(atom, Disjunct) and self.lineage.origin is None:
+                place = self.paths.get(atom.name)
+                if place is None or place[-1] is not atom:
+                    raise ModelError(
+                        f"The disjunct {atom} is in no disjunction of the model, so its items "
+                        f"would be lost. Add one_of({atom}, ...), or use a Bool."
+                    )
+
+    def _register(self, atom: Atom) -> None:
+        atom = atom.indicator if isinstance(atom, Bool) else atom
+        if self.atoms.setdefault(atom.name, atom) is not atom:
+            raise ModelError(
+                f"Two different variables or Booleans are named {atom.name}. "
+                "Give each its own name, or make it once and reuse the object."
+            )
+
+    @property
+    def original(self) -> Model:
+        """The model as the user wrote it, before any rewrite."""
+        return self.lineage.origin or self
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the user's own variables and Booleans."""
+        generated = self.lineage.generated
+        return [x.name for x in (*self.variables, *self.booleans) if x.name not in generated]
+
+    @property
+    def axes(self) -> tuple[object, object]:
+        """The axes that were given, or else the first two continuous variables."""
+        if self._axes is not None:
+            return self._axes
+        own = [x for x in self.variables if x.name not in self.lineage.generated]
+        candidates = [*sorted(own, key=lambda x: x.integer), *self.original.booleans]
+        if len(candidates) < 2:
+            raise InputError(
+                "The model has fewer than two variables, so it has no default axes. "
+                "Name two: a variable, a Boolean or 'objective'."
+            )
+        return candidates[0], candidates[1]
+
+    @cached_property
+    def is_linear(self) -> bool:
+        bodies = (c.body for _, block in walk(self) for c in block.constraints)
+        linear = self.objective is None or self.objective.is_linear
+        return linear and all(body.is_linear for body in bodies)
+
+    def logic(self) -> Iterator[Proposition]:
+        """Every proposition, those inside a disjunct Y lifted to `Y => P`."""
+        for path, block in walk(self):
+            for proposition in block.propositions:
+                yield path[-1].implies(proposition) if path else proposition
+
+    def labelled(self, *, name: str | None = None, axes: object = None) -> Model:
+        """The same model under another name, or with other default axes."""
+        twin = copy.copy(self)
+        twin.name = name or self.name
+        twin._axes = self._axes if axes is None else axis_pair(axes)
+        return twin
+
+    def rewritten(self, *items: object, objective: Expr | None = None, **lineage: Any) -> Model:
+        """A model with other items, which keeps every variable and Boolean of this one."""
+        goal = self.objective if objective is None else objective
+        model = Model(
+            *items,
+            self.variables,
+            minimize=None if self.maximizing else goal,
+            maximize=goal if self.maximizing else None,
+            axes=self._axes,
+            name=self.name,
+            _lineage=replace(self.lineage, origin=self.original, **lineage),
+            _booleans=self.booleans,
+        )
+        new = model.atoms.keys() - self.atoms.keys()
+        model.lineage = replace(model.lineage, generated=self.lineage.generated | new)
+        return model
+
+    @cached_property
+    def _parts(self) -> dict[str, Any]:
+        parts: dict[str, Any] = {}
+        for _, block in walk(self):
+            for constraint in block.constraints:
+                if constraint.name is not None:
+                    parts.setdefault(constraint.name, []).append(constraint)
+        parts = {name: rows[0] if len(rows) == 1 else tuple(rows) for name, rows in parts.items()}
+        parts |= {d.name: d for _, block in walk(self) for d in block.disjunctions}
+        return parts | self.atoms | {name: path[-1] for name, path in self.paths.items()}
+
+    def __getitem__(self, name: str) -> Any:
+        """The variable, Boolean, disjunct, disjunction or constraint of that name."""
+        if name not in self._parts:
+            raise unknown_name("part of the model", str(name), self._parts)
+        part: Var | Bool | Disjunction | Constraint | tuple[Constraint, ...] = self._parts[name]
+        return part
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._parts
+
+    def __str__(self) -> str:
+        return model_text(self)
+
+    def __repr__(self) -> str:
+        return model_text(self, most=60)
+
+    def _repr_latex_(self) -> str:
+        from ..view.brackets import model_latex
+
+        return model_latex(self)
+
+
+def axis_pair(axes: object) -> tuple[object, object]:
+    pair = tuple(axes) if isinstance(axes, Iterable) and not isinstance(axes, str) else ()
+    if len(pair) != 2:
+        raise InputError(f"The axes are {axes!r}, which is not a pair. Give two: axes = (x1, x2).")
+    return pair[0], pair[1]
+
+
+def checked_model(model: object, function: str) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(
+            f"{function} takes a Model, and got a {type(model).__name__}. "
+            "Make one with rg.Model(...), rg.load(file) or rg.from_pyomo(m)."
+        )
+    return model
+
+
+class Namer:
+    """Hands out names that clash with nothing, by adding primes."""
+
+    def __init__(self, taken: Container[str]) -> None:
+        self._taken = taken
+        self._given: set[str] = set()
+
+    def __call__(self, name: str) -> str:
+        while name in self._given or name in self._taken:
+            name += "'"
+        self._given.add(name)
+        return name

@@ -1,0 +1,1 @@
+"""Reformulations: from a model to a mixed-integer H-polyhedron."""

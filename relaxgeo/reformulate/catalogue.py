@@ -1,0 +1,79 @@
+"""Formulations by name: METHOD:FORM."""
+
+from dataclasses import dataclass, replace
+
+from ..errors import InputError, unknown_name
+from ..model.gdp import Model, checked_model
+from ..rewrite.equivalent import single_level
+from ..rewrite.products import MAX_DISJUNCTS, basic_steps, multiply
+from .disaggregation import hull
+from .formulation import Formulation
+from .switching import big_m, interval_m, tight_m
+
+METHODS = ("big-m", "interval-m", "tight-m", "hull")
+FORMS = ("nested", "equivalent", "basic-step")
+NAMES = tuple(f"{method}:{form}" for method in METHODS for form in FORMS)
+PLAIN = "plain"  # the one formulation of a model without disjunctions
+
+TABLE_4_1 = (
+    "big-m:equivalent",
+    "tight-m:basic-step",
+    "tight-m:equivalent",
+    "tight-m:nested",
+    "hull:equivalent",
+    "hull:nested",
+    "hull:basic-step",
+)
+
+
+def canonical_name(name: object) -> str:
+    """`hull` means `hull:nested`; case and `_` for `-` do not matter."""
+    if not isinstance(name, str):
+        raise InputError(f"{name!r} is no name of a formulation. Give one such as 'hull:nested'.")
+    spelt = name.strip().lower().replace("_", "-")
+    spelt += ":nested" if spelt in METHODS else ""
+    if spelt not in (*NAMES, PLAIN):
+        raise unknown_name("formulation", name, NAMES)
+    return spelt
+
+
+def default_names(model: Model, nested: tuple[str, ...] = TABLE_4_1) -> tuple[str, ...]:
+    if model.nesting > 1:
+        return nested
+    return tuple(f"{method}:nested" for method in METHODS) if model.nesting else (PLAIN,)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The options that, with a model and a name, determine a formulation."""
+
+    M: object = None
+    limit: int = MAX_DISJUNCTS
+    flatten: tuple[str, ...] = ()
+    multiply: tuple[tuple[str, ...], ...] = ()
+
+    def prepare(self, model: Model) -> Model:
+        """The model after the rewrites that all its formulations share."""
+        for group in self.multiply:
+            model = multiply(model, *group, limit=self.limit)
+        return basic_steps(model, self.flatten, limit=self.limit) if self.flatten else model
+
+    def formulate(self, prepared: Model, name: str) -> Formulation:
+        method, _, form = name.partition(":")
+        if name == PLAIN and prepared.nesting:
+            raise InputError("'plain' is for a model without disjunctions. Try 'hull:nested'.")
+        if form == "equivalent":
+            prepared = single_level(prepared)
+        elif form == "basic-step":
+            prepared = basic_steps(prepared, limit=self.limit)
+        build = {"interval-m": interval_m, "tight-m": tight_m}.get(method, hull)
+        made = big_m(prepared, self.M) if method == "big-m" else build(prepared)
+        return replace(made, name=name)
+
+
+def formulate(
+    model: Model, name: str, *, M: object = None, limit: int = MAX_DISJUNCTS
+) -> Formulation:
+    """The formulation of that name. `M` is for big-m, and `limit` for basic steps."""
+    recipe = Recipe(M, limit)
+    return recipe.formulate(recipe.prepare(checked_model(model, "formulate")), canonical_name(name))

@@ -1,0 +1,129 @@
+"""A formulation: a polyhedron, its integer columns, and the way back to the user's names."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from ..errors import InputError, unknown_name
+from ..exact.polyhedron import Affine, Polyhedron, affine_sum
+from ..model.expressions import Expr
+from ..model.gdp import Model
+from ..model.logic import Bool
+from ..rational import ZERO, Q
+
+
+class Axis(NamedTuple):
+    """A labelled affine function of a formulation's columns."""
+
+    label: str
+    function: Affine
+    expression: Expr  # the same function in the user's names
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Formulation:
+    """A mixed-integer linear formulation of a model. Its polyhedron is the LP relaxation."""
+
+    name: str
+    model: Model
+    polyhedron: Polyhedron
+    integers: frozenset[int]
+    coordinates: Mapping[str, Affine]  # every variable and Boolean of the model
+    copies: Mapping[tuple[str, str], int]  # a hull's column for (variable, disjunct)
+    impossible: frozenset[int] = frozenset()  # indicators fixed to false
+    M: Q | None = None
+
+    @cached_property
+    def _binaries(self) -> frozenset[int]:
+        p = self.polyhedron
+        unit = {j for j in self.integers if p.lower[j] == 0 and p.upper[j] == 1}
+        return self.impossible | unit
+
+    @property
+    def binary(self) -> int:
+        return len(self._binaries)
+
+    @property
+    def integer(self) -> int:
+        """The number of integer columns that are not binary."""
+        return len(self.integers) - self.binary
+
+    @property
+    def continuous(self) -> int:
+        return len(self.polyhedron.columns) - len(self.integers)
+
+    @cached_property
+    def constraints(self) -> int:
+        """Rows, finite bounds and one for each binary, as the paper counts them."""
+        p, binaries = self.polyhedron, self._binaries
+        ends = (
+            end for side in (p.lower, p.upper) for j, end in enumerate(side) if j not in binaries
+        )
+        return len(p.rows) + sum(end is not None for end in ends) + self.binary
+
+    @property
+    def approximate(self) -> bool:
+        """Whether smooth terms were replaced by an outer approximation."""
+        return self.model.lineage.approximation is not None
+
+    @cached_property
+    def objective(self) -> Affine:
+        goal = self.model.objective
+        return Affine({}, ZERO) if goal is None else self.affine(goal)
+
+    def affine(self, expression: Expr) -> Affine:
+        """An expression in the user's names, as a function of the columns."""
+        for x in expression.terms:
+            if x.name not in self.coordinates:
+                raise unknown_name("variable or Boolean", x.name, self.model.names)
+        parts = ((a, self.coordinates[x.name]) for x, a in expression.terms.items())
+        return affine_sum(parts, expression.constant)
+
+    def axis(self, axis: object) -> Axis:
+        """An axis from a variable, a Boolean, a name, a linear expression or "objective"."""
+        expression = axis_expression(self.model, axis)
+        label = axis if isinstance(axis, str) else str(expression)
+        return Axis(label, self.affine(expression), expression)
+
+    def __repr__(self) -> str:
+        integer = f"{self.integer:,} integer, " if self.integer else ""
+        return (
+            f"Formulation {self.name}: {self.binary:,} binary, {integer}{self.continuous:,} "
+            f"continuous, {self.constraints:,} constraints"
+            + (" (approximate: linearized)" if self.approximate else "")
+        )
+
+    def __str__(self) -> str:
+        columns = self.polyhedron.columns
+        return "\n".join([repr(self), *(f"  {row.text(columns)}" for row in self.polyhedron.rows)])
+
+
+def axis_expression(model: Model, axis: object) -> Expr:
+    if isinstance(axis, str):
+        name, axis = axis, model.atoms.get(axis)
+        if axis is None and name != "objective":
+            raise unknown_name("axis", name, [*model.names, "objective"])
+        if axis is None:
+            if model.objective is None:
+                raise InputError(
+                    "The model has no objective to use as an axis. Give it minimize= or maximize=."
+                )
+            return model.objective
+    if isinstance(axis, Bool):
+        return axis.binary
+    if not isinstance(axis, Expr) or not axis.is_linear:
+        raise InputError(
+            f"{axis!r} cannot be an axis. Give a variable, a Boolean, a name, "
+            "a linear expression or 'objective'."
+        )
+    return axis
+
+
+def checked_formulation(formulation: object, function: str) -> Formulation:
+    if not isinstance(formulation, Formulation):
+        raise InputError(
+            f"{function} takes a Formulation, and got a {type(formulation).__name__}. "
+            'Make one with rg.hull(model) or rg.formulate(model, "big-m:nested").'
+        )
+    return formulation

@@ -1,0 +1,1 @@
+"""Rewrites: from one model to another with the same solutions, or a relaxation of them."""

@@ -1,0 +1,1 @@
+"""Mixed-integer solves through CVXPY, and the check of what they return."""

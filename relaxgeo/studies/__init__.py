@@ -1,0 +1,1 @@
+"""Many formulations, or many pairs of axes, at once."""

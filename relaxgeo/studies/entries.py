@@ -1,0 +1,46 @@
+"""The formulations that a study is about, described before any of them is made."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from ..errors import InputError
+from ..model.gdp import Model, checked_model
+from ..reformulate.catalogue import TABLE_4_1, Recipe, canonical_name, default_names
+from ..reformulate.formulation import Formulation
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of a study: a formulation to be made of a prepared model, or a given one."""
+
+    label: str
+    model: Model
+    what: str | Formulation
+    recipe: Recipe = field(default_factory=Recipe)
+
+    def make(self) -> Formulation:
+        if isinstance(self.what, Formulation):
+            return self.what
+        return replace(self.recipe.formulate(self.model, self.what), name=self.label)
+
+
+def entries(
+    model: Model,
+    formulations: Iterable[str | Formulation] | str | Formulation | None,
+    recipe: Recipe,
+    default: tuple[str, ...] = TABLE_4_1,
+) -> list[Entry]:
+    model = recipe.prepare(checked_model(model, "A study"))
+    if formulations is None:
+        formulations = default_names(model, default)
+    found = []
+    for item in [formulations] if isinstance(formulations, str | Formulation) else formulations:
+        if isinstance(item, Formulation):
+            found.append(Entry(item.name, item.model, item))
+        else:
+            found.append(Entry(canonical_name(item), model, canonical_name(item), recipe))
+    if not found:
+        raise InputError(
+            "The list of formulations is empty. Name one, or give None for the default."
+        )
+    return found

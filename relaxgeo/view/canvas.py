@@ -1,0 +1,160 @@
+"""The marks that pictures are made of: shadows, disjuncts and the feasible set."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import shapely
+from matplotlib import patheffects
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch, Polygon
+from matplotlib.path import Path
+from shapely.geometry.polygon import orient
+
+from ..errors import InputError
+from ..exact.planar import Region
+from ..geometry.figures import Box, ConvexSet, clipped
+from ..geometry.shadows import Shadow
+from ..rational import to_float
+from ..studies.pieces import outlines, piece_regions
+from .escaping import for_matplotlib
+
+# The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
+COLOURS = ("#999999", "#E69F00", "#56B4E9", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#B8AC1E")
+HATCHES = ("//", "\\\\", "..", "||", "--", "xx")
+INK, FEASIBLE = "#1a1a1a", "#4d4d4d"
+MOST_OUTLINES, MOST_PIECES = 24, 300
+
+
+def _tint(colour: str, strength: float = 0.3) -> tuple[float, float, float]:
+    red, green, blue = (1 - strength * (1 - part) for part in to_rgb(colour))
+    return red, green, blue
+
+
+def _floats(region: Region) -> list[tuple[float, float]]:
+    return [(to_float(x), to_float(y)) for x, y in region.vertices]
+
+
+def _window(regions: Sequence[Region]) -> Box:
+    points = [p for region in regions for p in _floats(region)] or [(0.0, 0.0)]
+    room = 0.5 if any(region.rays for region in regions) else 0.06
+    ends = []
+    for values in zip(*points, strict=True):
+        low, high = min(values), max(values)
+        if not -1e300 < low <= high < 1e300:
+            raise InputError("A shadow reaches beyond 1e300, too far to draw. Rescale the model.")
+        margin = room * (high - low) or max(abs(low) / 10, 1.0)
+        ends.append((low - margin, high + margin))
+    return ends[0][0], ends[1][0], ends[0][1], ends[1][1]
+
+
+class Scene:
+    """What the panels of one figure share."""
+
+    def __init__(
+        self, shadows: Sequence[ConvexSet], disjuncts: bool = True, feasible: bool = True
+    ) -> None:
+        self.shadows = shadows
+        self.box = _window([shadow.region for shadow in shadows])
+        self.outlines, self.pieces, self.rough = {}, [], False
+        owners = [s for s in shadows if isinstance(s, Shadow)]
+        # Rival models may differ in their solutions, so those of one would mislead.
+        if (
+            len(
+                {
+                    s.formulation.model.original.name or id(s.formulation.model.original)
+                    for s in owners
+                }
+            )
+            == 1
+        ):
+            model = owners[0].formulation.model
+            frame = (owners[0].frame[0].expression, owners[0].frame[1].expression)
+            self.rough = owners[0].formulation.approximate
+            if disjuncts:
+                self.outlines = outlines(model.original, frame, MOST_OUTLINES)
+            if feasible:
+                listed = model if self.rough else model.original
+                self.pieces = piece_regions(listed, frame, MOST_PIECES) or []
+
+    def _points(self, region: Region) -> list[tuple[float, float]]:
+        left, bottom, right, top = self.box
+        wide, high = right - left, top - bottom
+        # Cut well outside the window, so that the cut never looks like an edge.
+        return _floats(clipped(region, (left - wide, bottom - high, right + wide, top + high)))
+
+    def shadow(self, ax: Axes, k: int, copy: int = 0, copies: int = 1) -> Any:
+        """Draw shadow k. Of several equal ones, each later one hatches the first."""
+        points, colour = self._points(self.shadows[k].region), COLOURS[k % len(COLOURS)]
+        dashes: Any = (4 * copy, (4, 4 * (copies - 1))) if copy else "-"
+        if len(points) < 3:
+            x, y = zip(*points, strict=True) if points else ((), ())
+            size = 2.5 + 2.5 * (copies - 1 - copy)
+            style = {"color": colour, "linewidth": size, "marker": "o", "markersize": size + 4}
+            return ax.plot(x, y, zorder=2.6, **style)[0]  # type: ignore[arg-type]
+        hatch = HATCHES[k % len(HATCHES)] if copy or k >= len(COLOURS) else None
+        fill: dict[str, Any] = {"facecolor": "none" if copy else _tint(colour), "hatch": hatch}
+        ax.add_patch(Polygon(points, edgecolor=colour, linewidth=0, zorder=1, **fill))
+        outline = Polygon(points, fill=False, edgecolor=colour, linewidth=1.6, linestyle=dashes)
+        ax.add_patch(outline).set_zorder(2)
+        return Patch(edgecolor=colour, linewidth=1.2, **fill)
+
+    def finish(self, ax: Axes) -> dict[str, Any]:
+        """Draw all but the shadows, and give the entries that this adds to a legend."""
+        extras: dict[str, Any] = {}
+        if self.pieces:
+            self._feasible_set(ax)
+            extras["feasible set" + ", approximate" * self.rough] = Patch(facecolor=FEASIBLE)
+        if self.outlines:
+            self._disjuncts(ax)
+            extras["disjuncts"] = Line2D([], [], color=INK, linewidth=1, linestyle="--")
+        left, bottom, right, top = self.box
+        a, b = map(for_matplotlib, self.shadows[0].axes)
+        ax.set(xlim=(left, right), ylim=(bottom, top), xlabel=a, ylabel=b)
+        ax.spines[["top", "right"]].set_visible(False)
+        return extras
+
+    def _feasible_set(self, ax: Axes) -> None:
+        shapes = [shapely.MultiPoint(self._points(piece)).convex_hull for piece in self.pieces]
+        for part in shapely.get_parts(shapely.union_all(shapes)):
+            if part.geom_type == "Polygon":
+                part = orient(part)
+                rings = [
+                    Path(ring.coords, closed=True) for ring in (part.exterior, *part.interiors)
+                ]
+                path = Path.make_compound_path(*rings)
+                ax.add_patch(PathPatch(path, facecolor=FEASIBLE, linewidth=0, zorder=3))
+            else:
+                marker = "o" if part.geom_type == "Point" else ""
+                ax.plot(*part.xy, color=FEASIBLE, linewidth=3, marker=marker, zorder=3)
+
+    def _disjuncts(self, ax: Axes) -> None:
+        names: dict[tuple[float, float, bool], list[str]] = {}
+        window = shapely.box(*self.box)
+        for path, region in self.outlines.items():
+            points = self._points(region)
+            visible = shapely.MultiPoint(points).convex_hull.intersection(window)
+            if visible.is_empty:
+                continue
+            x, y = zip(*points, *points[: len(points) > 2], strict=True)
+            marker = "o" if len(points) == 1 else ""
+            ax.plot(x, y, "--", color=INK, linewidth=1, marker=marker, markersize=3, zorder=4)
+            parent = any(len(p) > len(path) and p[: len(path)] == path for p in self.outlines)
+            # A parent's middle belongs to its children, so its name goes to its top corner.
+            corner = max(shapely.get_coordinates(visible).tolist(), key=lambda p: (p[1], p[0]))
+            at = corner if parent else visible.centroid.coords[0]
+            names.setdefault((at[0], at[1], parent), []).append(path[-1].name)
+        for (at_x, at_y, parent), group in names.items():
+            ax.annotate(
+                for_matplotlib("\n".join(group)),
+                (at_x, at_y),
+                (-3, -3) if parent else (0, 0),
+                textcoords="offset points",
+                ha="right" if parent else "center",
+                va="top" if parent else "center",
+                fontsize=9,
+                color=INK,
+                zorder=5,
+                path_effects=[patheffects.withStroke(linewidth=2.5, foreground="white")],
+            ).set_in_layout(False)

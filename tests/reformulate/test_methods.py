@@ -1,0 +1,154 @@
+import textwrap
+from collections import defaultdict
+from dataclasses import replace
+
+import pytest
+
+import relaxgeo as rg
+from relaxgeo.exact.planar import span
+from relaxgeo.rational import Q
+from relaxgeo.reformulate.catalogue import NAMES
+
+from support import (
+    all_formulations,
+    integer_points,
+    milp_optimum,
+    piece_vertices,
+    random_model,
+    selections,
+)
+
+x, y = rg.Var("x", 0, 10), rg.Var("y", 0, 10)
+D, one_of = rg.Disjunct, rg.one_of
+
+
+def nested():
+    return rg.Model(one_of(D("Y", x <= 6, one_of(D("W", x <= 2), D("V"))), D("N")))
+
+
+def rows(formulation):
+    return textwrap.dedent(str(formulation).partition("\n")[2]).splitlines()
+
+
+def test_big_m_has_its_constant_on_every_level():
+    assert rows(rg.big_m(nested()))[:2] == ["x + 100 Y <= 106", "x + 100 Y + 100 W <= 202"]
+
+
+@pytest.mark.parametrize("method", [rg.tight_m, rg.interval_m])
+def test_an_m_for_each_level(method):
+    formulation = method(nested())
+    assert rows(formulation) == [
+        "x + 4 Y <= 10",
+        "x + 4 Y + 4 W <= 10",
+        "Y + N == 1",
+        "W + V - Y == 0",
+    ]
+    assert str(formulation.polyhedron.rows[1].source) == "x <= 2 in Y/W, M = 4 on Y, 4 on W"
+
+
+def test_tight_m_reads_global_rows_and_clamps_nothing():
+    model = rg.Model(x + y <= 3, one_of(D("A", x <= 5), D("B")))
+    assert rg.tight_m(model).polyhedron.rows[1].source.M == (-2,)
+    assert rg.interval_m(model).polyhedron.rows[1].source.M == (5,)
+
+
+def test_hull():
+    z = rg.Var("z", -1, 4)
+    assert rows(rg.hull(rg.Model(one_of(D("A", z <= 0), D("B", z == 3))))) == [
+        "-A - z@A <= 0",
+        "z@A - 4 A <= 0",
+        "-B - z@B <= 0",
+        "z@B - 4 B <= 0",
+        "-z + z@A + z@B == 0",
+        "z@A <= 0",
+        "z@B - 3 B == 0",
+        "A + B == 1",
+    ]
+
+
+def test_the_default_m_is_a_valid_power_of_ten():
+    z = rg.Var("z", 0, 1001)
+    assert rg.big_m(rg.Model(one_of(D("A", z <= 0), D("B")))).M == 10_000
+    assert rg.big_m(rg.Model(one_of(D("A", z <= 1), D("B")))).M == 1000
+
+
+def edge_cases():
+    T, A, B = map(rg.Bool, "TAB")
+    Y, free, fixed = D("Y", x >= 4), rg.Var("x", None, 10), rg.Var("z", 2, 2)
+    n = rg.Var("n", 0, 5, integer=True)
+    inner = one_of(D("W1", x <= 1), D("W2", x <= 2))
+    yield rg.Model(one_of(D("Y1", inner), D("Y2", y <= 3, x <= 4)), maximize=x), 4
+    yield rg.Model(one_of(D("A", -2 * x <= -6), D("B", -x <= -5), D("C", x == 20)), minimize=x), 3
+    yield rg.Model(T.iff(A & B), A, B, minimize=T.binary), 1
+    yield rg.Model(one_of(Y, D("N", x <= 1)), T.implies(Y), T, minimize=x), 4
+    yield rg.Model(one_of(D("A", x == 0), D("B", y == 0)), minimize=x + y), 0
+    yield rg.Model(free >= -5, one_of(D("A", free <= -2), D("B", free >= 3)), minimize=free), -5
+    yield rg.Model(one_of(D("only", x >= 2)), minimize=x), 2
+    yield rg.Model(one_of(D("A", x >= 2), D("nothing")), minimize=x), 0
+    yield rg.Model(one_of(D("A", 0 * x >= 1), D("B", 0 * x <= 1, x >= 7)), minimize=x), 7
+    yield rg.Model(one_of(D("A", fixed >= 3), D("B", x >= fixed)), minimize=x), 2
+    yield rg.Model(one_of(D("A", 2 * n <= 5), D("B", 2 * n == 7)), maximize=n), 2
+    yield rg.Model(one_of(D("A", ~T), D("B", x >= 1)), T, minimize=x), 1
+    yield rg.Model(x >= 11, one_of(D("A", one_of(D("B", x <= 1)))), minimize=x), None
+
+
+@pytest.mark.parametrize(("model", "optimum"), list(edge_cases()))
+def test_every_formulation_agrees_on_the_edge_cases(model, optimum):
+    assert [milp_optimum(f) for f in all_formulations(model)] == [optimum] * 12
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_missing_bound_is_never_guessed(name):
+    free = rg.Var("x", None, 10)
+    model = rg.Model(one_of(D("A", free <= -2), D("B", free >= 3)))
+    with pytest.raises(rg.ModelError, match=r'x has no lower bound.*Var\("x", lower, 10\)'):
+        rg.formulate(model, name)
+
+
+def test_too_small_an_m_names_the_row_and_its_need():
+    model = rg.Model(one_of(D("Y", one_of(D("W", x <= 2), D("V"))), D("N")), maximize=x)
+    with pytest.warns(rg.RelaxgeoWarning, match="x <= 2 in Y/W needs M = 8"):
+        assert milp_optimum(rg.big_m(model, 3)) == 8
+    assert milp_optimum(rg.big_m(model, 8)) == 10
+    assert rg.big_m(nested(), 4).M == 4
+
+
+@pytest.mark.parametrize("method", [rg.tight_m, rg.interval_m])
+def test_an_impossible_ancestor_is_fixed_to_false(method):
+    model = rg.Model(one_of(D("Y", x >= 6, x <= 5, one_of(D("W", y <= 1))), D("N")))
+    with pytest.warns(rg.RelaxgeoWarning, match="Y cannot hold"):
+        formulation = method(model)
+    assert rg.project(formulation, "Y", "N").vertices == ((0, 1),)
+    assert formulation.binary == 3
+
+
+def test_generated_names_never_clash_with_the_users():
+    copy = rg.Var("x@A", 0, 1)
+    columns = rg.hull(rg.Model(one_of(D("A", x <= copy), D("B")))).polyhedron.columns
+    assert len(set(columns)) == len(columns)
+
+
+def fixed_at(formulation, point):
+    p = formulation.polyhedron
+    lower, upper = (
+        [Q(point[j]) if j in point else v for j, v in enumerate(s)] for s in (p.lower, p.upper)
+    )
+    return replace(formulation, polyhedron=replace(p, lower=lower, upper=upper))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_every_formulation_admits_exactly_the_solutions_of_the_gdp(seed):
+    model = random_model(seed)
+    expected = {}
+    for truth, constraints in selections(model):
+        if vertices := piece_vertices(model, truth, constraints):
+            chosen = frozenset(name for name in truth if truth[name])
+            expected[chosen] = {span((Q(a), Q(b)) for a, b in vertices)}
+    for formulation in all_formulations(model):
+        found = defaultdict(set)
+        for point in integer_points(formulation):
+            shadow = rg.project(fixed_at(formulation, point), "x0", "x1")
+            if shadow.kind != "empty":
+                values = {b.name: formulation.coordinates[b.name].at(point) for b in model.booleans}
+                found[frozenset(name for name in values if values[name])].add(shadow.region)
+        assert found == expected, formulation.name

@@ -1,0 +1,103 @@
+import textwrap
+
+import pytest
+
+import relaxgeo as rg
+
+from support import brute_optimum, milp_optimum, quietly, random_model
+
+
+def two_inner():
+    x = rg.Var("x", 0, 9)
+    V = rg.one_of(rg.Disjunct("V1", x <= 1), rg.Disjunct("V2", x >= 2), name="V")
+    W = rg.one_of(rg.Disjunct("W1", x <= 3), rg.Disjunct("W2", x >= 4), name="W")
+    Y = rg.one_of(rg.Disjunct("Y1", x <= 5, V, W), rg.Disjunct("Y2", x >= 8), name="Y")
+    return rg.Model(Y, maximize=x - 5 * Y.disjuncts[1].binary)
+
+
+def small():
+    x, T = rg.Var("x", 0, 9), rg.Bool("T")
+    inner = rg.one_of(rg.Disjunct("W1", x <= 1, T), rg.Disjunct("W2", x >= 2))
+    return rg.Model(rg.one_of(rg.Disjunct("Y1", x <= 5, inner), rg.Disjunct("Y2", x >= 8)))
+
+
+def test_single_level():
+    assert str(rg.single_level(small())) == textwrap.dedent("""\
+        one of
+          Y1:
+            x <= 5
+          Y2:
+            x >= 8
+        one of
+          W1:
+            x <= 1
+          W2:
+            x >= 2
+          slack(W1):
+        W1 => T
+        exactly(Y1, [W1, W2])
+        0 <= x <= 9""")
+
+
+def test_basic_steps():
+    assert str(rg.basic_steps(small())) == textwrap.dedent("""\
+        one of
+          Y1&W1:
+            x <= 5
+            x <= 1
+          Y1&W2:
+            x <= 5
+            x >= 2
+          Y2:
+            x >= 8
+        W1 => T
+        Y1 = Y1&W1 + Y1&W2
+        W1 = Y1&W1
+        W2 = Y1&W2
+        0 <= x <= 9""")
+
+
+@pytest.mark.parametrize(
+    ("rewrite", "disjuncts"),
+    [
+        (lambda m: rg.basic_steps(m, only=["Y"]), "Y1&V1&W1 Y1&V1&W2 Y1&V2&W1 Y1&V2&W2 Y2"),
+        (
+            lambda m: rg.basic_steps(m, only=[m["W"]]),
+            "Y1&W1 V1@Y1&W1 V2@Y1&W1 Y1&W2 V1@Y1&W2 V2@Y1&W2 Y2",
+        ),
+        (lambda m: rg.multiply(m, "V", "W1"), "Y1 V1&W1 V1&W2 V2&W1 V2&W2 Y2"),
+    ],
+)
+def test_chosen_steps_keep_the_optimum(rewrite, disjuncts):
+    model = rewrite(two_inner())
+    assert list(model.paths) == disjuncts.split()
+    for name in ("hull:nested", "big-m:equivalent", "hull:basic-step"):
+        assert milp_optimum(rg.formulate(model, name)) == 5
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_flattening_any_disjunction_keeps_the_optimum_and_is_counted_right(seed):
+    model = random_model(seed, objective=True)
+    nested = [name for name, path in model.paths.items() if len(path) > 1]
+    only = [nested[seed % len(nested)]]
+    flattened = rg.basic_steps(model, only)
+    assert milp_optimum(quietly(flattened, "interval-m:nested")) == brute_optimum(model)
+    if len(flattened.paths) > len(model.paths):
+        with pytest.raises(rg.LimitError, match=f"make {len(flattened.paths)} disjuncts"):
+            rg.basic_steps(model, only, limit=1)
+
+
+def test_too_many_steps_are_refused_with_the_count():
+    inner = [rg.one_of(rg.Disjunct(f"a{k}"), rg.Disjunct(f"b{k}")) for k in range(50)]
+    model = rg.Model(rg.one_of(rg.Disjunct("Y", inner), rg.Disjunct("N")))
+    with pytest.raises(rg.LimitError, match=f"{2**50 + 1:,} disjuncts.*10,000"):
+        rg.basic_steps(model)
+
+
+def test_steps_that_make_no_sense_are_refused():
+    with pytest.raises(rg.InputError, match="side by side"):
+        rg.multiply(two_inner(), "Y", "W")
+    with pytest.raises(rg.InputError, match="nothing to flatten"):
+        rg.basic_steps(rg.basic_steps(two_inner()), only="Y")
+    with pytest.raises(rg.InputError, match="Did you mean"):
+        rg.basic_steps(two_inner(), only="W3")

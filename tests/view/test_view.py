@@ -1,0 +1,69 @@
+import csv
+import io
+
+import pytest
+from matplotlib import pyplot
+
+import relaxgeo as rg
+from relaxgeo.view.pictures import figure_of
+from relaxgeo.view.tables import Table
+
+ODD = "=$a_b<c|$"
+
+
+@pytest.fixture(autouse=True)
+def no_open_figures():
+    yield
+    pyplot.close("all")
+
+
+def test_odd_names_stay_text_in_tables():
+    table = Table("t", ["name", "n"], [[ODD, "-3/4"]])
+    assert r"=\$a\_b\textless{}c\textbar{}\$" in table.render("latex")
+    assert r"| =\$a\_b\<c\|\$ |" in table.render("markdown")
+    assert list(csv.reader(io.StringIO(table.render("csv"))))[1] == ["'" + ODD, "-3/4"]
+    assert "a_b&lt;c" in table.render("html")
+
+
+def test_odd_names_stay_text_in_plots_and_brackets():
+    a, b = rg.Var(r"$\nonsense{$", 0, 2), rg.Var("_b", 0, 2)
+    model = rg.Model(rg.one_of(rg.Disjunct(r"$\broken$", a <= 1), rg.Disjunct(ODD, b <= 1)))
+    figure = figure_of(rg.compare(model))
+    figure.savefig(io.BytesIO())
+    assert figure.axes[0].get_xlabel() == r"\$\nonsense{\$"
+    assert model._repr_latex_().replace(r"\$", "").count("$") == 2
+
+
+def test_figure_4_1(example41):
+    ax = rg.plot(rg.compare(example41))
+    legend = [text.get_text().strip() for text in ax.get_legend().get_texts()]
+    assert legend[0] == "big-m:equivalent (100.0%)"
+    assert legend[5:] == [
+        "hull:nested (33.8%)",
+        "hull:basic-step (33.8%)",
+        "feasible set",
+        "disjuncts",
+    ]
+    assert {text.get_text() for text in ax.texts} == {"Y1", "Y2", "W1", "W2"}
+    assert sum(patch.get_hatch() is not None for patch in ax.patches) == 2  # the two coinciding
+
+
+def test_side_by_side_and_on_given_axes(example41):
+    table = rg.compare(example41)
+    assert len(rg.plot(table, layout="side-by-side")) == 7
+    _, ax = pyplot.subplots()
+    assert rg.plot(table[0].shadow, ax=ax) is ax
+
+
+def test_every_kind_of_shadow_draws():
+    x, y = rg.Var("x"), rg.Var("y")
+    cases = [[x >= 1, x <= 0], [x == 1, y == 1], [x == y, x.between(0, 1)], [x >= 0], [x == y], []]
+    shadows = [rg.project(rg.hull(rg.Model(x, y, rows)), x, y) for rows in cases]
+    assert all(shadow._repr_png_().startswith(b"\x89PNG") for shadow in shadows)
+    assert len(rg.plot(shadows).get_legend().get_texts()) == 6
+
+
+def test_shadows_on_different_axes_are_refused(example41):
+    hull = rg.hull(example41)
+    with pytest.raises(rg.InputError, match="different axes"):
+        rg.plot([rg.project(hull, "x1", "x2"), rg.project(hull, "x1", "Y1")])
