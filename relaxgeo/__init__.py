@@ -7,8 +7,11 @@ from .errors import (
     ModelError,
     RelaxgeoError,
     RelaxgeoWarning,
+    UndecidedError,
 )
+from .formats.certificates import save_certificate, verify_certificate
 from .formats.loading import load
+from .geometry.containment import Verdict, contains
 from .geometry.shadows import Shadow, eliminate, project
 from .model.disjunctions import Disjunct, one_of
 from .model.expressions import Var
@@ -37,12 +40,15 @@ __all__ = [
     "RelaxgeoError",
     "RelaxgeoWarning",
     "Shadow",
+    "UndecidedError",
     "Var",
+    "Verdict",
     "at_least",
     "at_most",
     "basic_steps",
     "big_m",
     "compare",
+    "contains",
     "eliminate",
     "exactly",
     "formulate",
@@ -53,6 +59,8 @@ __all__ = [
     "one_of",
     "plot",
     "project",
+    "save_certificate",
     "single_level",
     "tight_m",
+    "verify_certificate",
 ]

@@ -38,7 +38,7 @@ def _writable(_: click.Context, __: click.Parameter, path: Path | None) -> Path 
     return path
 
 
-def output_option(*names: str, **settings: Any) -> Callable[[F], F]:
+def output_option(*names: str, **settings: Any) -> Callable[[Any], Any]:
     kind = click.Path(path_type=Path)
     return click.option(*names, type=kind, metavar="FILE", callback=_writable, **settings)
 
@@ -90,10 +90,17 @@ formulation_option = click.option(
     metavar="NAME",
     help="METHOD:FORM, from big-m, interval-m, tight-m, hull and nested, equivalent, basic-step.",
 )
+certificate_option = output_option(
+    "--certificate", help="Save the evidence, for `relaxgeo verify`."
+)
+
+
+def axes_option(text: str) -> Callable[[F], F]:
+    return click.option("--axes", nargs=2, metavar="A B", help=text)
+
+
 shadow_options = _together(
-    click.option(
-        "--axes", nargs=2, metavar="A B", help="Two variables or Booleans, or 'objective'."
-    ),
+    axes_option("Two variables or Booleans, or 'objective'."),
     click.option(
         "--route",
         type=click.Choice(ROUTES),
@@ -146,10 +153,16 @@ class Request:
         self.style: str = styles.pop() if styles else "text"
 
     @cached_property
+    def models(self) -> list[Model]:
+        sources, parameters = self.options["sources"], parameters_of(self.options["settings"])
+        with stdout_kept_clean(), activity("Loading"):
+            return [
+                load(s, parameters) for s in ([sources] if isinstance(sources, str) else sources)
+            ]
+
+    @property
     def model(self) -> Model:
-        source = self.options["sources"]
-        with stdout_kept_clean(), activity(f"Loading {source}"):
-            return load(source, parameters_of(self.options["settings"]))
+        return self.models[0]
 
     @cached_property
     def recipe(self) -> Recipe:
@@ -158,6 +171,9 @@ class Request:
 
     def entries(self, default: tuple[str, ...] = TABLE_4_1) -> list[Entry]:
         return entries(self.model, self.names or None, self.recipe, default)
+
+    def named(self, names: Sequence[str]) -> list[Entry]:
+        return entries(self.model, names, self.recipe)
 
     def viewpoint(self) -> Viewpoint:
         o = self.options

@@ -12,6 +12,7 @@ from ..studies.comparison import Comparison, compare_entries
 from ..view.pictures import LAYOUTS, figure_of
 from .options import (
     Request,
+    certificate_option,
     formulation_option,
     model_options,
     output_option,
@@ -19,7 +20,7 @@ from .options import (
     table_options,
     time_limit_option,
 )
-from .terminal import FINE, exit_code, say, show
+from .terminal import FINE, certify, exit_code, say, show
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,12 +58,18 @@ def save_figure(figure: "Figure", path: Path) -> None:
 @formulation_option
 @shadow_options
 @time_limit_option(TIME_LIMIT)
+@certificate_option
 @table_options
-def area(**options: Any) -> int:
+def area(certificate: Path | None, **options: Any) -> int:
     """Print the size and the exact area of each formulation."""
     request = Request(options)
+    if certificate and options["floats"]:
+        raise InputError(
+            "--float skips the proofs, so there is no certificate. Drop one of the two."
+        )
     comparison = compare_entries(request.entries(), request.viewpoint())
     show(comparison, request.style)
+    certify(certificate, comparison.shadows)
     return _outcome(comparison, request)
 
 

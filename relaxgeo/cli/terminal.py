@@ -6,14 +6,16 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import click
 
-from ..effort import activities
+from ..effort import activities, activity
 from ..errors import CertificateError, LimitError, RelaxgeoError, RelaxgeoWarning, SolverError
+from ..formats.certificates import save_certificate
 from ..formats.loading import BundledExample
 from ..view.reports import json_of, table_of
 
@@ -45,6 +47,15 @@ def show(report: object, style: str, **extra: object) -> None:
     say(table.render(style), result=True)
     for note in table.notes if style == "csv" else ():
         say(note)
+
+
+def certify(path: Path | None, results: Sequence[object]) -> None:
+    if path is not None and results:
+        with activity(f"Writing {path}"):
+            save_certificate(path, *results)
+        say(f"Wrote {path}")
+    elif path is not None:
+        say(f"There is no result to certify, so {path} is not written.")
 
 
 def _clear() -> None:

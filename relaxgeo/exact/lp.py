@@ -79,6 +79,10 @@ class LinearProgram:
         assert not isinstance(outcome, Implied)
         return outcome if isinstance(outcome, Infeasible) else outcome.point
 
+    def likely_point(self) -> Vector | Infeasible | None:
+        """Like `some_point`, but None if HiGHS finds no point, which then goes unproved."""
+        return None if self.guide.maximize({}) is None else self.some_point({})
+
     def looks_exceeded(self, cost: Vector, bound: Q) -> bool:
         """HiGHS's opinion, for a caller to whom a wrong yes costs only time."""
         value = self.guide.maximize(cost)

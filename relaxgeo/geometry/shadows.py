@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..effort import activity, deadline
 from ..errors import CertificateError, InputError, unknown_name
 from ..exact.checker import check_shadow
+from ..exact.claims import Combination, ShadowClaim
 from ..exact.elimination import image_of
 from ..exact.enumeration import generators
 from ..exact.evidence import Plane, ShadowProof, along, direction, image
@@ -82,6 +83,14 @@ class Shadow(ConvexSet):
         if self._proof is None:
             self._proof = trace(LinearProgram(self.formulation.polyhedron), self.plane)[1]
         return self._proof
+
+    @property
+    def claim(self) -> ShadowClaim:
+        a, b = (
+            Combination({x.name: w for x, w in h.terms.items()}, h.constant)
+            for _, _, h in self.frame
+        )
+        return ShadowClaim(self.formulation.subject, (a, b), self.region, self.proof)
 
     def verify(self) -> bool:
         """Recheck the evidence by rational arithmetic. Raises a CertificateError if it fails."""

@@ -24,6 +24,7 @@ class Lineage:
     generated: frozenset[str] = frozenset()  # names that the user did not choose
     sums: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # Y = Z1 + Z2 + ...
     slacks: Mapping[str, str] = field(default_factory=dict)  # slack = 1 - parent
+    steps: tuple[tuple[str, ...], ...] = ()  # the rewrites so far, each with its arguments
     approximation: Any = None  # set by linearize
 
 
@@ -135,7 +136,9 @@ class Model(Block):
         twin._axes = self._axes if axes is None else axis_pair(axes)
         return twin
 
-    def rewritten(self, *items: object, objective: Expr | None = None, **lineage: Any) -> Model:
+    def rewritten(
+        self, step: tuple[str, ...], *items: object, objective: Expr | None = None, **lineage: Any
+    ) -> Model:
         """A model with other items, which keeps every variable and Boolean of this one."""
         goal = self.objective if objective is None else objective
         model = Model(
@@ -145,7 +148,9 @@ class Model(Block):
             maximize=goal if self.maximizing else None,
             axes=self._axes,
             name=self.name,
-            _lineage=replace(self.lineage, origin=self.original, **lineage),
+            _lineage=replace(
+                self.lineage, origin=self.original, steps=(*self.lineage.steps, step), **lineage
+            ),
             _booleans=self.booleans,
         )
         new = model.atoms.keys() - self.atoms.keys()

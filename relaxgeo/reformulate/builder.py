@@ -114,6 +114,7 @@ class Builder:
             self.upper[j] = ZERO
         return Formulation(
             f"{self.method}:{model.lineage.form}",
+            self.method,
             model,
             Polyhedron(*map(tuple, (self.columns, self.lower, self.upper, self.rows))),  # type: ignore[arg-type]
             frozenset(self.integers),

@@ -1,9 +1,12 @@
 """Formulations by name: METHOD:FORM."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ..errors import InputError, unknown_name
 from ..model.gdp import Model, checked_model
+from ..rational import parse
 from ..rewrite.equivalent import single_level
 from ..rewrite.products import MAX_DISJUNCTS, basic_steps, multiply
 from .disaggregation import hull
@@ -66,9 +69,32 @@ class Recipe:
             prepared = single_level(prepared)
         elif form == "basic-step":
             prepared = basic_steps(prepared, limit=self.limit)
-        build = {"interval-m": interval_m, "tight-m": tight_m}.get(method, hull)
-        made = big_m(prepared, self.M) if method == "big-m" else build(prepared)
-        return replace(made, name=name)
+        return replace(_by_method(prepared, method, self.M), name=name)
+
+
+def _by_method(model: Model, method: str, M: object) -> Formulation:
+    if method == "big-m":
+        return big_m(model, M)
+    return {"interval-m": interval_m, "tight-m": tight_m, "hull": hull, PLAIN: hull}[method](model)
+
+
+def remade(model: Model, recipe: Mapping[str, Any], limit: int) -> Formulation:
+    """The formulation that a certificate's recipe makes of a model."""
+    model = model.original
+    for rewrite, *arguments in recipe["steps"]:
+        match rewrite:
+            case "single_level":
+                model = single_level(model)
+            case "basic_steps":
+                model = basic_steps(model, limit=limit)
+            case "flatten":
+                model = basic_steps(model, arguments, limit=limit)
+            case "multiply":
+                model = multiply(model, *arguments, limit=limit)
+            case _:
+                raise InputError(f"{rewrite!r} is no rewrite that this relaxgeo knows.")
+    made = _by_method(model, recipe["method"], recipe["M"] and parse(recipe["M"]))
+    return made if model.nesting else replace(made, name=PLAIN)
 
 
 def formulate(

@@ -6,11 +6,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..errors import InputError, unknown_name
+from ..exact.claims import Subject
 from ..exact.polyhedron import Affine, Polyhedron, affine_sum
 from ..model.expressions import Expr
 from ..model.gdp import Model
 from ..model.logic import Bool
-from ..rational import ZERO, Q
+from ..rational import ZERO, Q, coefficient_text, exact_text
 
 
 class Axis(NamedTuple):
@@ -26,6 +27,7 @@ class Formulation:
     """A mixed-integer linear formulation of a model. Its polyhedron is the LP relaxation."""
 
     name: str
+    method: str
     model: Model
     polyhedron: Polyhedron
     integers: frozenset[int]
@@ -71,6 +73,15 @@ class Formulation:
     def objective(self) -> Affine:
         goal = self.model.objective
         return Affine({}, ZERO) if goal is None else self.affine(goal)
+
+    @cached_property
+    def subject(self) -> Subject:
+        """This formulation as a certificate holds it."""
+        M, steps = self.M, [list(step) for step in self.model.lineage.steps]
+        recipe = {"steps": steps, "method": self.method, "M": None if M is None else exact_text(M)}
+        label = self.name if M is None else f"{self.name} with M = {coefficient_text(M)}"
+        names = {name: self.coordinates[name] for name in self.model.names}
+        return Subject(label, self.polyhedron, names, self.approximate, recipe)
 
     def affine(self, expression: Expr) -> Affine:
         """An expression in the user's names, as a function of the columns."""

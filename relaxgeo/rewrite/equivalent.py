@@ -26,4 +26,4 @@ def single_level(model: Model) -> Model:
                 slacks[members[-1].name] = path[-1].name
             disjunctions.append(Disjunction(members, disjunction.given_name))
     items = (model.constraints, disjunctions, model.logic(), links)
-    return model.rewritten(*items, form="equivalent", slacks=slacks)
+    return model.rewritten(("single_level",), *items, form="equivalent", slacks=slacks)

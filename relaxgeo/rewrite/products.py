@@ -42,10 +42,11 @@ def basic_steps(
     nested = {d for path, block in walk(model) if path for d in block.disjunctions}
     if only is None:
         form = "basic-step" if model.lineage.form == "nested" else model.lineage.form
-        return _Steps(model, nested, ()).apply(limit, form)
+        return _Steps(model, nested, ()).apply(limit, form, ("basic_steps",))
     absorbed: set[Disjunction] = set()
-    for item in [only] if isinstance(only, Disjunction | Disjunct | str) else only:
-        chosen = _find(model, item)
+    items = [only] if isinstance(only, Disjunction | Disjunct | str) else only
+    picked = [_find(model, item) for item in items]
+    for chosen in picked:
         inner = {i for d in chosen.disjuncts for _, block in walk(d) for i in block.disjunctions}
         if not inner and chosen not in nested:
             raise InputError(
@@ -53,7 +54,7 @@ def basic_steps(
                 "flatten. For a basic step between siblings, use multiply."
             )
         absorbed |= inner or {chosen}
-    return _Steps(model, absorbed, ()).apply(limit, model.lineage.form)
+    return _Steps(model, absorbed, ()).apply(limit, model.lineage.form, _step("flatten", picked))
 
 
 def multiply(model: Model, *disjunctions: Disjunction | str, limit: int = MAX_DISJUNCTS) -> Model:
@@ -67,7 +68,11 @@ def multiply(model: Model, *disjunctions: Disjunction | str, limit: int = MAX_DI
             f"{' and '.join(d.name for d in group)} do not stand side by side, so they cannot be "
             "multiplied. For one inside another, use basic_steps(model, only=...) or --flatten."
         )
-    return _Steps(model, (), group).apply(limit, model.lineage.form)
+    return _Steps(model, (), group).apply(limit, model.lineage.form, _step("multiply", group))
+
+
+def _step(rewrite: str, group: Group) -> tuple[str, ...]:
+    return (rewrite, *(disjunction.disjuncts[0].name for disjunction in group))
 
 
 def _find(model: Model, item: object) -> Disjunction:
@@ -89,7 +94,7 @@ class _Steps:
         self.fresh = Namer(model)
         self.sums: dict[str, list[str]] = {}
 
-    def apply(self, limit: int, form: str) -> Model:
+    def apply(self, limit: int, form: str, step: tuple[str, ...]) -> Model:
         model = self.model
         count = self._size(model.disjunctions)
         if count > max(limit, len(model.paths)):
@@ -100,7 +105,9 @@ class _Steps:
             )
         disjunctions = self._rebuilt(model.disjunctions, "")
         sums = {**model.lineage.sums, **{name: tuple(z) for name, z in self.sums.items()}}
-        return model.rewritten(model.constraints, disjunctions, model.logic(), form=form, sums=sums)
+        return model.rewritten(
+            step, model.constraints, disjunctions, model.logic(), form=form, sums=sums
+        )
 
     def _groups(self, disjunctions: Group) -> Iterator[Group]:
         for disjunction in disjunctions:

@@ -43,7 +43,7 @@ class Table:
         rule = ["-" * len(cell) for cell in header]
         lines = ["  ".join(line).rstrip() for line in (header, rule, *rows)]
         notes = [
-            textwrap.fill(n, 100, subsequent_indent="  ", break_on_hyphens=False)
+            textwrap.fill(n, 100, subsequent_indent="    ", break_on_hyphens=False)
             for n in self.notes
         ]
         return "\n".join([self.title, "", *lines, *([""] if notes else []), *notes])

@@ -1,0 +1,182 @@
+"""Whether one relaxation, or one shadow, lies inside another."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from ..effort import activity, deadline
+from ..errors import InputError, LimitError, UndecidedError, listing
+from ..exact.claims import ContainmentClaim, polygon_projection, projections, shared_names
+from ..exact.evidence import Counterexample, along
+from ..exact.inclusion import Inclusion
+from ..exact.polyhedron import affine_sum, combine
+from ..rational import ZERO, coefficient_text, linear_text, short_text, to_fraction
+from ..reformulate.formulation import Formulation
+from ..reformulate.sources import Source
+from .blame import weighted_sources
+from .shadows import Shadow
+from .structure import Relatives, guessed_map
+
+SEARCH_SECONDS = 60
+NOTHING_FOUND = (
+    "No affine map into the outer set and no witness was found, "
+    "and the outer set has too many auxiliary columns to eliminate."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Verdict:
+    """Whether `inner` lies inside `outer`. It is true if proved and false if refuted."""
+
+    outer: Formulation | Shadow
+    inner: Formulation | Shadow
+    evidence: ContainmentClaim | None
+    reason: str | None = None  # why it is undecided
+
+    @property
+    def status(self) -> str:
+        """`proved`, `refuted` or `undecided`."""
+        return "undecided" if self.evidence is None else self.evidence.status
+
+    @property
+    def approximate(self) -> bool:
+        return self.outer.approximate or self.inner.approximate
+
+    @property
+    def claim(self) -> ContainmentClaim:
+        if self.evidence is None:
+            raise UndecidedError(f"{self} Read .status, or give contains() a longer time_limit.")
+        return self.evidence
+
+    def __bool__(self) -> bool:
+        return self.claim.status == "proved"
+
+    def verify(self) -> bool:
+        """Recheck the evidence by rational arithmetic. Raises if it fails, or if there is none."""
+        self.claim.check()
+        return True
+
+    @cached_property
+    def witness(self) -> Mapping[str, Fraction] | None:
+        """If refuted: a point of the inner set that is outside the outer one."""
+        found = None if self.evidence is None else self.evidence.witness()
+        if found is None:
+            return None
+        values = list(map(to_fraction, found.values()))
+        if isinstance(self.inner, Shadow):
+            return dict(zip(self.inner.axes, values, strict=False))
+        return {name: to_fraction(found[name]) for name in self.inner.model.names if name in found}
+
+    @property
+    def _counterexample(self) -> Counterexample | None:
+        proof = self.evidence and self.evidence.proof
+        return proof if isinstance(proof, Counterexample) else None
+
+    @property
+    def cut(self) -> str | None:
+        """If refuted: an inequality that holds on the outer set, and that the witness breaks."""
+        if (proof := self._counterexample) is None:
+            return None
+        names = self.inner.axes if isinstance(self.inner, Shadow) else self.claim.space()[0]
+        size = min(map(abs, proof.cut.values()), default=1)
+        terms = [(names[k], weight / size) for k, weight in sorted(proof.cut.items())]
+        terms.sort(key=lambda term: term[1] < 0)
+        return f"{linear_text(terms, most=12)} <= {coefficient_text(proof.bound / size)}"
+
+    @cached_property
+    def sources(self) -> tuple[Source, ...]:
+        """If refuted: the outer constraints and bounds that exclude the witness, heaviest first."""
+        if (proof := self._counterexample) is None:
+            return ()
+        outer, y = self.outer, proof.multipliers
+        if isinstance(outer, Shadow):
+            p, proofs = outer.formulation.polyhedron, outer.proof.multipliers
+            y = combine((weight, proofs[k]) for k, weight in y.items())
+            cost = along(outer.plane, (proof.cut.get(0, ZERO), proof.cut.get(1, ZERO)))
+        else:
+            p, functions = self.claim.space()[1]
+            cost = affine_sum((weight, functions[k]) for k, weight in proof.cut.items())
+        return tuple(source for source, _ in weighted_sources(p, cost.terms, y))
+
+    def explanation(self) -> list[str]:
+        """The witness and what excludes it, as lines of text."""
+        if self.witness is None:
+            return []
+        few = len(self.witness) <= 12
+        shown = [f"{n} = {short_text(v)}" for n, v in self.witness.items() if v or few]
+        rest = "" if len(shown) == len(self.witness) else ", all else 0"
+        sources = [f"  {source}" for source in self.sources[:8]]
+        sources += [f"  and {len(self.sources) - 8:,} more"] * (len(self.sources) > 8)
+        return [
+            f"The point {listing(shown, 24)}{rest} breaks {self.cut}, which follows from",
+            *sources,
+        ]
+
+    def __repr__(self) -> str:
+        inner, outer = self.inner.name, self.outer.name
+        if isinstance(self.inner, Shadow):
+            inner, outer = (
+                f"on ({', '.join(self.inner.axes)}), the shadow of {inner}",
+                f"that of {outer}",
+            )
+        rough = " (approximate: linearized)" if self.approximate else ""
+        if self.evidence is None:
+            return f"Undecided{rough}: whether {inner} lies inside {outer}. {self.reason}"
+        verb = "lies" if self.status == "proved" else "does not lie"
+        sentence = f"{self.status.capitalize()}{rough}: {inner} {verb} inside {outer}."
+        return "\n".join([sentence, *self.explanation()])
+
+    def _repr_html_(self) -> str:
+        from ..view.reports import verdict_html
+
+        return verdict_html(self)
+
+
+def contains(
+    outer: Formulation | Shadow, inner: Formulation | Shadow, *, time_limit: float | None = None
+) -> Verdict:
+    """Decide whether `inner` lies inside `outer`: two shadows, or two LP relaxations.
+
+    Formulations are compared in the space of the user's variables and Booleans that both know.
+    With no time limit, the search that follows a failed structural proof stops after a minute.
+    """
+    seconds = SEARCH_SECONDS if time_limit is None else None
+    if isinstance(outer, Shadow) and isinstance(inner, Shadow):
+        return _of_shadows(outer, inner)
+    if not isinstance(outer, Formulation) or not isinstance(inner, Formulation):
+        raise InputError(
+            f"contains takes two formulations or two shadows, and got a {type(outer).__name__} and "
+            f"a {type(inner).__name__}. Make them with rg.formulate(model, name) or rg.project."
+        )
+    if not shared_names(outer.subject, inner.subject):
+        raise InputError(
+            f"{outer.name} and {inner.name} share no variable's name, so there is no space to "
+            "compare them in. Give the same names to the same variables."
+        )
+    late = f"The time limit of {time_limit} s ended the work."
+    try:
+        with deadline(time_limit, late), activity(f"Is {inner.name} inside {outer.name}?"):
+            question = Inclusion(*projections(outer.subject, inner.subject), Relatives(inner))
+            proof = question.decide(guessed_map(outer, inner), seconds)
+    except LimitError as error:
+        return Verdict(outer, inner, None, str(error))
+    if proof is None:
+        return Verdict(outer, inner, None, NOTHING_FOUND)
+    return Verdict(outer, inner, ContainmentClaim(outer.subject, inner.subject, proof))
+
+
+def _of_shadows(outer: Shadow, inner: Shadow) -> Verdict:
+    if not (outer.exact and inner.exact):
+        return Verdict(outer, inner, None, "A shadow that was found in floats proves nothing.")
+    if outer.claim.axes != inner.claim.axes:
+        raise InputError(
+            f"The shadows lie on different axes, ({', '.join(outer.axes)}) and "
+            f"({', '.join(inner.axes)}). Project both onto the same two, in the same order."
+        )
+    question = Inclusion(polygon_projection(outer.region), polygon_projection(inner.region), None)
+    proof = question.decide({}, None)
+    assert proof is not None
+    return Verdict(outer, inner, ContainmentClaim(outer.claim, inner.claim, proof))
