@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: test lint figures
+.PHONY: test slow lint figures benchmark
 
 test: lint
 	$(BIN)/pytest -q -n auto
+
+slow: $(READY)
+	$(BIN)/pytest -q -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -16,6 +19,7 @@ lint: $(READY)
 figures: $(READY)
 	$(BIN)/relaxgeo plot relaxgeo/examples/example41.py -o figures/example41.png
 	$(BIN)/relaxgeo plot relaxgeo/examples/example41.py -o figures/example41-panels.png --layout side-by-side
+	$(BIN)/python figures/draw.py
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -14,15 +14,17 @@ from .formats.loading import load
 from .geometry.containment import Verdict, contains
 from .geometry.shadows import Shadow, eliminate, project
 from .model.disjunctions import Disjunct, one_of
-from .model.expressions import Var
+from .model.expressions import Var, exp, log, sqrt
 from .model.gdp import Model
 from .model.logic import Bool, at_least, at_most, exactly
 from .reformulate.catalogue import formulate
 from .reformulate.disaggregation import hull
 from .reformulate.formulation import Formulation
 from .reformulate.switching import big_m, interval_m, tight_m
+from .rewrite.envelopes import linearize
 from .rewrite.equivalent import single_level
 from .rewrite.products import basic_steps, multiply
+from .solvers.solutions import Solution, solve
 from .studies.comparison import compare
 from .view.pictures import plot
 
@@ -40,6 +42,7 @@ __all__ = [
     "RelaxgeoError",
     "RelaxgeoWarning",
     "Shadow",
+    "Solution",
     "UndecidedError",
     "Var",
     "Verdict",
@@ -51,16 +54,21 @@ __all__ = [
     "contains",
     "eliminate",
     "exactly",
+    "exp",
     "formulate",
     "hull",
     "interval_m",
+    "linearize",
     "load",
+    "log",
     "multiply",
     "one_of",
     "plot",
     "project",
     "save_certificate",
     "single_level",
+    "solve",
+    "sqrt",
     "tight_m",
     "verify_certificate",
 ]

@@ -9,7 +9,7 @@ import click
 
 from .. import __version__
 from ..errors import RelaxgeoError
-from . import file_commands, proof_commands, shadow_commands
+from . import file_commands, proof_commands, shadow_commands, solve_command
 from .terminal import BAD_INPUT, INTERRUPTED, OUR_FAULT, exit_code, say, watched
 
 
@@ -25,7 +25,12 @@ def relaxgeo() -> None:
     """
 
 
-for command in (*shadow_commands.COMMANDS, *proof_commands.COMMANDS, *file_commands.COMMANDS):
+for command in (
+    *shadow_commands.COMMANDS,
+    *proof_commands.COMMANDS,
+    solve_command.solve,
+    *file_commands.COMMANDS,
+):
     relaxgeo.add_command(command)
 
 

@@ -16,6 +16,7 @@ from ..geometry.shadows import ROUTES
 from ..model.gdp import Model
 from ..rational import Q, parse
 from ..reformulate.catalogue import TABLE_4_1, Recipe
+from ..rewrite.envelopes import TOLERANCE
 from ..rewrite.products import MAX_DISJUNCTS
 from ..studies.comparison import Viewpoint
 from ..studies.entries import Entry, entries
@@ -81,6 +82,13 @@ model_options = _together(
         metavar="N",
         help=f"The most that basic steps may make.  [default: {MAX_DISJUNCTS}]",
     ),
+    click.option(
+        "--tolerance",
+        default=str(TOLERANCE),
+        metavar="GAP",
+        callback=_rational,
+        help=f"Between a smooth term and its tangents.  [default: {TOLERANCE}]",
+    ),
 )
 formulation_option = click.option(
     "-f",
@@ -89,6 +97,9 @@ formulation_option = click.option(
     multiple=True,
     metavar="NAME",
     help="METHOD:FORM, from big-m, interval-m, tight-m, hull and nested, equivalent, basic-step.",
+)
+solver_option = click.option(
+    "--solver", metavar="NAME", help="A mixed-integer back end of CVXPY.  [default: HIGHS]"
 )
 certificate_option = output_option(
     "--certificate", help="Save the evidence, for `relaxgeo verify`."
@@ -167,7 +178,7 @@ class Request:
     @cached_property
     def recipe(self) -> Recipe:
         o = self.options
-        return Recipe(o["big_m"], o["max_disjuncts"], o["flatten"], o["multiply"])
+        return Recipe(o["big_m"], o["max_disjuncts"], o["flatten"], o["multiply"], o["tolerance"])
 
     def entries(self, default: tuple[str, ...] = TABLE_4_1) -> list[Entry]:
         return entries(self.model, self.names or None, self.recipe, default)

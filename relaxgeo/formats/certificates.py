@@ -68,7 +68,9 @@ def _read(path: Path) -> list[Claim]:
         raise InputError(f"{path} is not whole, valid JSON: {error}. {again}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path} is no relaxgeo certificate. Make one with --certificate FILE.")
-    if document.get("version") != VERSION:
+    if type(document.get("version")) is not int:
+        raise InputError(f"{path} is malformed: its version is no whole number. {again}")
+    if document["version"] != VERSION:
         raise InputError(
             f"{path} has format version {document.get('version')!r}, and this relaxgeo reads "
             f"version {VERSION}. Upgrade relaxgeo."

@@ -6,10 +6,11 @@ import io
 import os
 import shutil
 import uuid
+import warnings
 import zlib
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, RelaxgeoWarning
 
 MAX_BYTES = 1 << 30
 
@@ -34,21 +35,25 @@ def read_text(path: Path) -> str:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"{path} holds over {MAX_BYTES:,} bytes, the limit. Use a smaller model.")
-    text = _decoded(data)
+    text = _decoded(data, path)
     if text is None or "\0" in text:
         raise InputError(f"{path} is not text, or is cut off. Save it again, as UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
-def _decoded(data: bytes) -> str | None:
+def _decoded(data: bytes, path: Path) -> str | None:
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:2]:
         encodings = ["utf-16-le" if data[0] else "utf-16-be"]
     for encoding in encodings or ["utf-8-sig", "cp1252"]:
         try:
-            return data.decode(encoding)
+            text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252":
+            message = f"{path} is not UTF-8, and is read as Windows-1252. If names look wrong, "
+            warnings.warn(message + "save it as UTF-8.", RelaxgeoWarning, stacklevel=2)
+        return text
     return None
 
 

@@ -213,6 +213,9 @@ class Namer:
         self._taken = taken
         self._given: set[str] = set()
 
+    def __len__(self) -> int:
+        return len(self._given)
+
     def __call__(self, name: str) -> str:
         while name in self._given or name in self._taken:
             name += "'"

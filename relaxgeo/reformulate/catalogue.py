@@ -1,12 +1,13 @@
 """Formulations by name: METHOD:FORM."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ..errors import InputError, unknown_name
 from ..model.gdp import Model, checked_model
 from ..rational import parse
+from ..rewrite.envelopes import TOLERANCE, linearize
 from ..rewrite.equivalent import single_level
 from ..rewrite.products import MAX_DISJUNCTS, basic_steps, multiply
 from .disaggregation import hull
@@ -54,9 +55,11 @@ class Recipe:
     limit: int = MAX_DISJUNCTS
     flatten: tuple[str, ...] = ()
     multiply: tuple[tuple[str, ...], ...] = ()
+    tolerance: object = TOLERANCE
 
     def prepare(self, model: Model) -> Model:
         """The model after the rewrites that all its formulations share."""
+        model = linearize(model, self.tolerance)
         for group in self.multiply:
             model = multiply(model, *group, limit=self.limit)
         return basic_steps(model, self.flatten, limit=self.limit) if self.flatten else model
@@ -69,19 +72,18 @@ class Recipe:
             prepared = single_level(prepared)
         elif form == "basic-step":
             prepared = basic_steps(prepared, limit=self.limit)
-        return replace(_by_method(prepared, method, self.M), name=name)
+        return replace(by_method(prepared, method, self.M), name=name)
 
 
-def _by_method(model: Model, method: str, M: object) -> Formulation:
+def by_method(model: Model, method: str, M: object) -> Formulation:
     if method == "big-m":
         return big_m(model, M)
     return {"interval-m": interval_m, "tight-m": tight_m, "hull": hull, PLAIN: hull}[method](model)
 
 
-def remade(model: Model, recipe: Mapping[str, Any], limit: int) -> Formulation:
-    """The formulation that a certificate's recipe makes of a model."""
-    model = model.original
-    for rewrite, *arguments in recipe["steps"]:
+def replayed(model: Model, steps: Iterable[Sequence[str]], limit: int) -> Model:
+    """A model after the rewrites that a lineage lists."""
+    for rewrite, *arguments in steps:
         match rewrite:
             case "single_level":
                 model = single_level(model)
@@ -91,15 +93,31 @@ def remade(model: Model, recipe: Mapping[str, Any], limit: int) -> Formulation:
                 model = basic_steps(model, arguments, limit=limit)
             case "multiply":
                 model = multiply(model, *arguments, limit=limit)
+            case "linearize":
+                model = linearize(model, *map(parse, arguments))
             case _:
                 raise InputError(f"{rewrite!r} is no rewrite that this relaxgeo knows.")
-    made = _by_method(model, recipe["method"], recipe["M"] and parse(recipe["M"]))
+    return model
+
+
+def remade(model: Model, recipe: Mapping[str, Any], limit: int) -> Formulation:
+    """The formulation that a certificate's recipe makes of a model."""
+    model = replayed(model.original, recipe["steps"], limit)
+    made = by_method(model, recipe["method"], recipe["M"] and parse(recipe["M"]))
     return made if model.nesting else replace(made, name=PLAIN)
 
 
 def formulate(
-    model: Model, name: str, *, M: object = None, limit: int = MAX_DISJUNCTS
+    model: Model,
+    name: str,
+    *,
+    M: object = None,
+    limit: int = MAX_DISJUNCTS,
+    tolerance: object = TOLERANCE,
 ) -> Formulation:
-    """The formulation of that name. `M` is for big-m, and `limit` for basic steps."""
-    recipe = Recipe(M, limit)
+    """The formulation of that name, after `linearize` if the model needs it.
+
+    `M` is for big-m, `limit` for basic steps, and `tolerance` for smooth terms.
+    """
+    recipe = Recipe(M, limit, tolerance=tolerance)
     return recipe.formulate(recipe.prepare(checked_model(model, "formulate")), canonical_name(name))

@@ -35,6 +35,7 @@ class Formulation:
     copies: Mapping[tuple[str, str], int]  # a hull's column for (variable, disjunct)
     impossible: frozenset[int] = frozenset()  # indicators fixed to false
     M: Q | None = None
+    M_given: bool = False
 
     @cached_property
     def _binaries(self) -> frozenset[int]:

@@ -10,6 +10,7 @@ as the exact maximum in tight-m (equations 7 to 9 of the paper, to any depth).
 import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from ..effort import activity, checkpoint
@@ -39,7 +40,7 @@ def big_m(model: Model, M: object = None) -> Formulation:
             raise InputError(f"M is {M}. Give a number from 0 up, or none for the default.")
         _warn_if_too_small(builder, value)
     _add_rows(builder, lambda h, path: (value,) * len(path))
-    return builder.finish(value)
+    return replace(builder.finish(value), M_given=M is not None)
 
 
 def interval_m(model: Model) -> Formulation:

@@ -13,6 +13,7 @@ from ..geometry.shadows import Shadow, check_route, project
 from ..model.gdp import Model, axis_pair
 from ..reformulate.catalogue import Recipe
 from ..reformulate.formulation import Formulation, axis_expression
+from ..rewrite.envelopes import TOLERANCE
 from ..rewrite.products import MAX_DISJUNCTS
 from .entries import Entry, entries
 from .report import Report
@@ -90,6 +91,7 @@ def compare(
     route: str = "lp",
     M: object = None,
     limit: int = MAX_DISJUNCTS,
+    tolerance: object = TOLERANCE,
     time_limit: float | None = None,
     exact: bool = True,
 ) -> Comparison:
@@ -97,7 +99,7 @@ def compare(
 
     A row that cannot be had holds its `reason`, and the others are still made.
     """
-    listed = entries(model, formulations, Recipe(M, limit))
+    listed = entries(model, formulations, Recipe(M, limit, tolerance=tolerance))
     pair = model.axes if axes is None else axis_pair(axes)
     return compare_entries(listed, Viewpoint(pair, route, time_limit, exact))
 

@@ -16,6 +16,11 @@ THEOREMS = {
     "Theorem 1": ("hull:nested", "hull:equivalent"),
     "Theorem 2": ("tight-m:nested", "tight-m:equivalent"),
 }
+INCLUSIONS = (
+    *THEOREMS.values(),
+    ("interval-m:nested", "interval-m:equivalent"),
+    ("hull:basic-step", "hull:nested"),
+)
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,5 @@
 """Tables, plots and notebook displays."""
+
+from . import reports, solving
+
+__all__ = ["reports", "solving"]  # importing them registers each report's table and JSON

@@ -27,16 +27,16 @@ def json_of(report: object) -> Json:
     raise TypeError(type(report))
 
 
-def _sizes(formulation: Formulation | None) -> Json:
+def sizes_json(formulation: Formulation | None) -> Json:
     return {size: getattr(formulation, size, None) for size in SIZES}
 
 
-def _size_columns(made: list[Formulation | None]) -> tuple[list[str], list[list[str]]]:
+def size_columns(made: list[Formulation | None]) -> tuple[list[str], list[list[str]]]:
     shown = [s for s in SIZES if s != "integer" or any(f and f.integer for f in made)]
     return shown, [[str(getattr(f, size, NOTHING)) for size in shown] for f in made]
 
 
-def _model_notes(model: Model) -> list[str]:
+def model_notes(model: Model) -> list[str]:
     approximation = model.lineage.approximation
     return [] if approximation is None else [str(approximation)]
 
@@ -47,7 +47,7 @@ def _axis_labels(report: Comparison) -> list[str]:
 
 @table_of.register
 def _area_table(report: Comparison) -> Table:
-    sizes, counts = _size_columns([row.formulation for row in report])
+    sizes, counts = size_columns([row.formulation for row in report])
     exact = all(shadow.exact for shadow in report.shadows)
     rows = [
         [
@@ -61,7 +61,7 @@ def _area_table(report: Comparison) -> Table:
         for row, count in zip(report, counts, strict=True)
     ]
     notes = [f"{row.name}: {row.reason}" for row in report if row.reason]
-    notes += _model_notes(report.model) + ([] if exact else [IN_FLOATS])
+    notes += model_notes(report.model) + ([] if exact else [IN_FLOATS])
     header = ["formulation", *sizes, "kind", "area", *(["decimal"] if exact else []), "relative"]
     title = f"Shadows on ({', '.join(_axis_labels(report))})"
     approximate = any(shadow.approximate for shadow in report.shadows)
@@ -72,7 +72,7 @@ def _area_json(row: AreaRow) -> Json:
     shadow = row.shadow
     return {
         "formulation": row.name,
-        **_sizes(row.formulation),
+        **sizes_json(row.formulation),
         "kind": shadow and shadow.kind,
         "area": exact_json(row.area),
         "relative": exact_json(row.relative),

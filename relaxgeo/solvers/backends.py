@@ -1,0 +1,220 @@
+"""CVXPY's back ends: how each spells its options, and what it really answered."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, NamedTuple
+
+from ..effort import interruptible, seconds_or_inf
+from ..errors import InputError, RelaxgeoWarning, SolverError, missing_extra, unknown_name
+from .matrices import Matrices, cvxpy_parts
+
+GAP = 1e-6
+Options = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to solve. A gap of None is the default, which not every back end can be told."""
+
+    solver: str | None = None
+    time_limit: float | None = None
+    gap: float | None = None
+    presolve: bool = True
+    heuristics: bool = True
+
+    def backend(self) -> str:
+        """The back end's name, once it is known to be installed and the settings to be sound."""
+        from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
+
+        seconds_or_inf(self.time_limit)
+        if self.gap is not None and not (isinstance(self.gap, Real) and 0 <= self.gap < math.inf):
+            raise InputError(f"The gap is {self.gap!r}. Give a fraction from 0 up, such as 0.01.")
+        name = str(self.solver or "HIGHS").upper()
+        if name == "SCIP" and name not in INSTALLED_MI_SOLVERS:
+            raise missing_extra("The solver SCIP", "scip")
+        if name not in INSTALLED_MI_SOLVERS:
+            raise unknown_name("installed mixed-integer solver", name, INSTALLED_MI_SOLVERS)
+        return name
+
+
+class Answer(NamedTuple):
+    """A back end's word: `optimal`, `stopped`, `infeasible`, `unbounded`, `either` or `failed`."""
+
+    status: str
+    x: Any = None
+    bound: float | None = None  # on the minimised objective
+    nodes: int | None = None
+
+
+class Dialect(NamedTuple):
+    """A back end's names for the options, and the dictionary that it wants them in."""
+
+    wrapper: str | None = None
+    time_limit: str | None = None
+    gap: str | None = None
+    no_presolve: Options | None = None
+    no_heuristics: Callable[[], Options] | None = None
+    unit: Callable[[float], float] = float
+
+
+def _highs_heuristics() -> Options:
+    import highspy
+
+    names = [n for n in dir(highspy.HighsOptions) if n.startswith("mip_heuristic_run_")]
+    return dict.fromkeys(names, False) | {"mip_heuristic_effort": 0.0}
+
+
+def _scip_heuristics() -> Options:
+    import pyscipopt
+
+    names = pyscipopt.Model().getParams()
+    return {n: -1 for n in names if n.startswith("heuristics/") and n.endswith("/freq")}
+
+
+DIALECTS = {
+    "HIGHS": Dialect(None, "time_limit", "mip_rel_gap", {"presolve": "off"}, _highs_heuristics),
+    "SCIP": Dialect(
+        "scip_params", "limits/time", "limits/gap", {"presolving/maxrounds": 0}, _scip_heuristics
+    ),
+    "SCIPY": Dialect("scipy_options", "time_limit", "mip_rel_gap", {"presolve": False}),
+    "GUROBI": Dialect(None, "TimeLimit", "MIPGap", {"Presolve": 0}, lambda: {"Heuristics": 0}),
+    "CPLEX": Dialect(
+        "cplex_params",
+        "timelimit",
+        "mip.tolerances.mipgap",
+        {"preprocessing.presolve": 0},
+        lambda: {"mip.strategy.heuristicfreq": -1},
+    ),
+    "COPT": Dialect(None, "TimeLimit", "RelGap", {"Presolve": 0}, lambda: {"HeurLevel": 0}),
+    "GLPK_MI": Dialect(None, "tm_lim", "mip_gap", unit=lambda seconds: int(1000 * seconds)),
+}
+
+
+def _options(name: str, settings: Settings, seconds: float, integer: bool) -> dict[str, Any]:
+    dialect, options = DIALECTS.get(name, Dialect()), dict[str, Any]()
+
+    def lacks(what: str) -> None:
+        message = f"relaxgeo has no way to {what} on {name}, which runs without that."
+        warnings.warn(message, RelaxgeoWarning, stacklevel=2)
+
+    if seconds < 1e6 and dialect.time_limit:
+        options[dialect.time_limit] = dialect.unit(seconds)
+    elif seconds < 1e6:
+        lacks("set a time limit")
+    if integer and dialect.gap:
+        options[dialect.gap] = GAP if settings.gap is None else float(settings.gap)
+    elif integer and settings.gap is not None:
+        lacks("set the gap")
+    if not settings.presolve and dialect.no_presolve:
+        options |= dialect.no_presolve
+    elif not settings.presolve:
+        lacks("turn presolve off")
+    if integer and not settings.heuristics and dialect.no_heuristics:
+        options |= dialect.no_heuristics()
+    elif integer and not settings.heuristics:
+        lacks("turn heuristics off")
+    return {dialect.wrapper: options} if dialect.wrapper else options
+
+
+def _from_highs(raw: Any, integer: bool) -> Answer:
+    status = {
+        "kOptimal": "optimal",
+        "kInfeasible": "infeasible",
+        "kUnbounded": "unbounded",
+        "kUnboundedOrInfeasible": "either",
+        "kTimeLimit": "stopped",
+    }.get(raw["model_status"], "failed")
+    info = raw["info"]
+    # With no incumbent there is still a vector, of zeros.
+    x = raw["solution"].col_value if info.primal_solution_status == 2 else None
+    if not integer or info.mip_node_count < 0:
+        return Answer(status, x)
+    return Answer(status, x, info.mip_dual_bound, info.mip_node_count)
+
+
+def _from_scip(raw: Any, integer: bool) -> Answer:
+    if raw["scip_status"] == "userinterrupt":  # SCIP takes Ctrl-C for itself
+        raise KeyboardInterrupt
+    status = {
+        "optimal": "optimal",
+        "gaplimit": "optimal",
+        "infeasible": "infeasible",
+        "unbounded": "unbounded",
+        "inforunbd": "either",
+        "timelimit": "stopped",
+        "memlimit": "stopped",
+    }.get(raw["scip_status"], "failed")
+    nodes = raw["model"].getNTotalNodes() if integer else None
+    return Answer(status, raw.get("primal"), raw["model"].getDualbound(), nodes)
+
+
+def _from_scipy(raw: Any, integer: bool) -> Answer:
+    status = ("optimal", "stopped", "infeasible", "unbounded", "failed")[raw["status"]]
+    status = "either" if "unbounded or infeasible" in raw["message"] else status
+    extras = (raw.get("mip_dual_bound"), raw.get("mip_node_count")) if integer else ()
+    return Answer(status, raw["x"], *extras)
+
+
+def _from_cvxpy(solution: Any, x: Any) -> Answer:
+    status = {
+        "optimal": "optimal",
+        "optimal_inaccurate": "stopped",
+        "user_limit": "stopped",
+        "infeasible": "infeasible",
+        "unbounded": "unbounded",
+        "infeasible_or_unbounded": "either",
+    }.get(solution.status, "failed")
+    return Answer(status, (solution.primal_vars or {}).get(x.id))
+
+
+READERS = {"HIGHS": _from_highs, "SCIP": _from_scip, "SCIPY": _from_scipy}
+
+
+def ask(m: Matrices, settings: Settings, seconds: float) -> Answer:
+    """Minimise `c·x + sign·offset`. Nothing in the answer is checked."""
+    import cvxpy
+    import numpy as np
+    from scipy.sparse import csr_array
+
+    name, integer = settings.backend(), bool(m.integrality.any())
+    lower = np.where(m.integrality, np.ceil(m.lower), m.lower)
+    upper = np.where(m.integrality, np.floor(m.upper), m.upper)
+    if (lower > upper).any():
+        return Answer("infeasible")
+    # A last column, fixed at 1, carries the constant, so that gaps and bounds include it.
+    # It also enters a last row, since some back ends need one.
+    height, width = m.A.shape
+    entries = (np.append(m.A.data, 1.0), np.append(m.A.indices, width))
+    padded = m._replace(
+        c=np.append(m.c, m.sign * m.offset),
+        A=csr_array((*entries, np.append(m.A.indptr, m.A.nnz + 1)), (height + 1, width + 1)),
+        row_lower=np.append(m.row_lower, -math.inf),
+        row_upper=np.append(m.row_upper, 1.0),
+        lower=np.append(lower, 1.0),
+        upper=np.append(upper, 1.0),
+        integrality=np.append(m.integrality, False),
+    )
+    options = _options(name, settings, seconds, integer)
+    try:
+        x, rows = cvxpy_parts(padded)
+        problem = cvxpy.Problem(cvxpy.Minimize(padded.c @ x), rows)
+        data, chain, inverse = problem.get_problem_data(name, solver_opts=dict(options))
+        raw = interruptible(lambda: chain.solve_via_data(problem, data, False, False, options))
+        if name in READERS:
+            answer = READERS[name](raw, integer)
+        else:
+            answer = _from_cvxpy(chain.invert(raw, inverse), x)
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise SolverError(
+            f"{name} failed: {error}. Look for extreme numbers in the model, or try another solver."
+        ) from error
+    point = None if answer.x is None else np.array(answer.x, dtype=float).ravel()[:width]
+    if point is not None and not (len(point) == width and np.isfinite(point).all()):
+        point = None
+    known = answer.bound is not None and abs(answer.bound) < 1e20
+    return answer._replace(x=point, bound=answer.bound if known else None)

@@ -1,0 +1,126 @@
+"""Table 4.2.4 of the paper, for any model: do the full solves bear out the geometry?"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from ..errors import LimitError, ModelError, RelaxgeoError, SolverError
+from ..reformulate.formulation import Formulation
+from ..solvers.backends import Settings
+from ..solvers.solutions import Solution, relative_gap, solve_with
+from .entries import Entry
+from .report import Report
+from .theorems import INCLUSIONS
+
+TABLE_4_2_4 = tuple(
+    f"{method}:{form}"
+    for method in ("big-m", "tight-m", "hull")
+    for form in ("equivalent", "nested")
+)
+AGREEMENT = 1e-5  # solvers' numbers that differ by less, relatively, count as equal
+
+
+@dataclass(frozen=True)
+class SolveRow:
+    """One formulation with its LP relaxation and its solution, as far as they are known."""
+
+    name: str
+    formulation: Formulation | None = None
+    relaxation: Solution | None = None
+    solution: Solution | None = None
+    error: RelaxgeoError | None = None
+
+    @property
+    def lp_bound(self) -> float | None:
+        return None if self.relaxation is None else self.relaxation.objective
+
+
+class Ranking(Report[SolveRow]):
+    """Formulations of one problem, solved. `relaxed` means that only the LPs were asked for."""
+
+    def __init__(self, rows: Sequence[SolveRow], maximizing: bool, relaxed: bool) -> None:
+        super().__init__(rows)
+        self.maximizing, self.relaxed = maximizing, relaxed
+
+    def _cost(self, value: float) -> float:
+        return -value if self.maximizing else value
+
+    def _beats(self, value: float, bound: float) -> bool:
+        return self._cost(bound) - self._cost(value) > AGREEMENT * max(1, abs(value))
+
+    def tightness(self, row: SolveRow) -> float:
+        return -math.inf if row.lp_bound is None else self._cost(row.lp_bound)
+
+    @property
+    def best(self) -> Solution | None:
+        found = [r.solution for r in self if r.solution and r.solution.status in FOUND]
+        return min(found, key=lambda s: self._cost(s.objective or 0), default=None)
+
+    def relaxation_gap(self, row: SolveRow) -> float | None:
+        """From the LP bound to the best solution of any row."""
+        best = self.best
+        return None if best is None else relative_gap(row.lp_bound, best.objective)
+
+    def conflicts(self) -> Iterator[str]:
+        """What contradicts the theorems, or the other rows."""
+        bounds = {row.name: row.lp_bound for row in self}
+        for inner, outer in INCLUSIONS:
+            tight, loose = bounds.get(inner), bounds.get(outer)
+            if tight is not None and loose is not None and self._beats(tight, loose):
+                yield f"The LP bound of {inner}, {tight:.7g}, is weaker than that of {outer}."
+        best, ends = self.best, {r.solution.status: r.name for r in self if r.solution}
+        for row in self:
+            for result in (row.solution, row.relaxation):
+                if result is None:
+                    continue
+                limit = result.bound
+                if limit is None and result.status == "optimal":
+                    limit = result.objective
+                if result.status == "infeasible" and (best or "unbounded" in ends):
+                    other = best.name if best else ends["unbounded"]
+                    yield f"{row.name} is infeasible, but {other} is not."
+                elif limit is not None and "unbounded" in ends:
+                    yield f"{row.name} is bounded, but {ends['unbounded']} is not."
+                elif limit is not None and best and self._beats(best.objective or 0, limit):
+                    yield (
+                        f"{row.name} allows no better than {limit:.7g}, "
+                        f"but {best.name} reaches {best.objective:.7g}."
+                    )
+                else:
+                    continue
+                break
+
+
+FOUND = ("optimal", "feasible")
+
+
+def bounded(entry: Entry, settings: Settings) -> SolveRow:
+    try:
+        made = entry.make()
+    except (LimitError, ModelError) as error:
+        return SolveRow(entry.label, error=error)
+    try:
+        return SolveRow(entry.label, made, solve_with(made, settings, relax=True))
+    except SolverError as error:
+        return SolveRow(entry.label, made, error=error)
+
+
+def rank(listed: Sequence[Entry], settings: Settings, relax: bool) -> Iterator[tuple[int, Ranking]]:
+    """The ranking after each step: first every LP bound, then the solves, tightest first."""
+    settings.backend()
+    rows, maximizing = [SolveRow(entry.label) for entry in listed], listed[0].model.maximizing
+    for k, entry in enumerate(listed):
+        rows[k] = bounded(entry, settings)
+        yield k, Ranking(rows, maximizing, True)
+    if all(isinstance(row.error, ModelError) for row in rows) and rows[0].error:
+        raise rows[0].error
+    order = Ranking(rows, maximizing, True).tightness
+    for k in [] if relax else sorted(range(len(rows)), key=lambda k: -order(rows[k])):
+        if (made := rows[k].formulation) is not None:
+            try:
+                rows[k] = replace(rows[k], solution=solve_with(made, settings))
+            except SolverError as error:
+                rows[k] = replace(rows[k], error=error)
+            yield k, Ranking(rows, maximizing, False)
