@@ -21,6 +21,9 @@ figures: $(READY)
 	$(BIN)/relaxgeo plot relaxgeo/examples/example41.py -o figures/example41-panels.png --layout side-by-side
 	$(BIN)/python figures/draw.py
 
+benchmark: $(READY)
+	$(BIN)/python benchmarks/run.py
+
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	sh .ci/with-cddlib $(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]'

@@ -1,5 +1,6 @@
 """Long computations: their time limits, what they are busy with, and Ctrl-C."""
 
+import gc
 import math
 import threading
 import time
@@ -80,3 +81,15 @@ def interruptible(work: Callable[[], T]) -> T:
     while not result.done():
         wait([result], timeout=0.2)
     return result.result()
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For work that makes millions of objects and no cycles, which Python would scan in vain."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()

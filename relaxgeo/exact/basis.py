@@ -30,9 +30,11 @@ class Matrix:
                 self.columns[j][i] = a
         # Only these can be broken where a point is zero.
         self._rows_off_origin = {
-            i for i, row in enumerate(self.rows) if row.bound < 0 or (row.equality and row.bound)
+            i for i, (_, b, equality, _) in enumerate(self.rows) if b and (equality or b < 0)
         }
-        self._columns_off_origin = [j for j in range(len(self.columns)) if self.rest(j)]
+        self.columns_off_origin = [
+            j for j, low in enumerate(self.lower) if (self.upper[j] if low is None else low)
+        ]
 
     def set_bound(self, i: int, bound: Q) -> None:
         self.rows[i] = self.rows[i]._replace(bound=bound)
@@ -44,7 +46,7 @@ class Matrix:
         return low if low is not None else high if high is not None else ZERO
 
     def slack_basis(self) -> Basis:
-        return Basis(set(), set(), {j: self.rest(j) for j in self._columns_off_origin})
+        return Basis(set(), set(), {j: self.rest(j) for j in self.columns_off_origin})
 
     def activities(self, x: Vector) -> Vector:
         total: Vector = {}
@@ -56,7 +58,7 @@ class Matrix:
     def violations(self, x: Vector, activities: Vector) -> tuple[Vector, Vector]:
         """By how much columns and rows lie above (+) or below (-) what they may be."""
         columns: Vector = {}
-        for j in x.keys() | self._columns_off_origin:
+        for j in x.keys() | self.columns_off_origin:
             value, low, high = x.get(j, ZERO), self.lower[j], self.upper[j]
             if low is not None and value < low:
                 columns[j] = value - low
@@ -96,12 +98,12 @@ class Matrix:
         equations = _restricted(((i, self.rows[i].terms) for i in unknown), basic)
         return solve_system(equations, dict(cost))[0]
 
-    def gains(self, basis: Basis, cost: Vector, y: Vector) -> tuple[Vector, Vector]:
+    def gains(self, resting: Vector, reduced: Vector, y: Vector) -> tuple[Vector, Vector]:
         """Resting columns and tight rows whose move would improve the cost, with the rates."""
         columns = {
             j: d
-            for j, d in self.polyhedron.residual(cost, y).items()
-            if basis.resting.get(j, ZERO) != (self.upper[j] if d > 0 else self.lower[j])
+            for j, d in reduced.items()
+            if resting.get(j, ZERO) != (self.upper[j] if d > 0 else self.lower[j])
         }
         return columns, {i: v for i, v in y.items() if v < 0 and not self.rows[i].equality}
 

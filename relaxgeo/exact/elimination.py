@@ -12,6 +12,7 @@ from .polyhedron import Affine, Polyhedron, Row, Vector, graph
 from .simplex import Infeasible, Optimal
 
 MAX_PAIRS = 250_000
+BATCH = 100
 
 
 def image_of(
@@ -67,12 +68,19 @@ def _drop_redundant(system: System, new: list[int]) -> None:
     """Only new rows need a test: a row that was needed is still needed after a step."""
     _drop_parallel(system)
     candidates = [i for i in new if i in system.rows and not system.rows[i].equality]
+    # Most are redundant, so a first pass in batches keeps the LPs small.
+    for start in range(0, len(candidates), BATCH) if len(candidates) > 2 * BATCH else ():
+        _drop_implied(system, candidates[start : start + BATCH], set(candidates[start + BATCH :]))
+    _drop_implied(system, [i for i in candidates if i in system.rows], set())
+
+
+def _drop_implied(system: System, candidates: list[int], unused: set[int]) -> None:
     if not candidates:
         return
-    numbers = list(system.rows)
+    numbers = [i for i in system.rows if i not in unused]
     position = {i: k for k, i in enumerate(numbers)}
     width = 1 + max(j for row in system.rows.values() for j in row.terms)
-    program = LinearProgram(Polyhedron.of_rows([""] * width, list(system.rows.values())))
+    program = LinearProgram(Polyhedron.of_rows([""] * width, [system.rows[i] for i in numbers]))
     for i in reversed(candidates):
         terms, bound, _, _ = system.rows[i]
         # Loosened, the row keeps its LP bounded. Once dropped it stays loose, and so idle.

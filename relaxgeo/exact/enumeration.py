@@ -43,9 +43,10 @@ def generators(polyhedron: Polyhedron) -> tuple[list[Vector], list[Vector]]:
     """Points and rays that span the polyhedron. A line is two rays."""
     require_cdd("The route 'vertex'")
     command = [sys.executable, "-P", str(Path(__file__).with_name("cdd_worker.py"))]
-    request = pickle.dumps(dense_rows(polyhedron))
+    rows = dense_rows(polyhedron)
     with activity("Enumerating vertices"):
         left = checkpoint()
+        request = pickle.dumps((*rows, int(min(left + 10, 1e9))))
         try:
             timeout = None if left == math.inf else left
             done = subprocess.run(command, input=request, capture_output=True, timeout=timeout)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import highspy
@@ -20,12 +21,18 @@ Flags = NDArray[np.bool_]
 HUGE = 1e18  # HiGHS takes 1e20 for infinity
 NOISE = 1e-12  # smaller entries are guessed to be zero; a wrong guess only costs time
 PRIMAL, DUAL = 4, 1  # values of HiGHS's simplex_strategy
+PRESOLVED = 500  # rows from which presolve pays
+LONG_WALK = 1000  # simplex steps
 LONG_RUN = 50_000  # rows from which one run may outlast the patience for Ctrl-C
 
 
 def floats(values: Sequence[Q | None], absent: float = math.nan) -> Floats:
     """Doubles for a solver, with what is too large for it cut down."""
-    array = np.array([math.nan if v is None else to_float(v) for v in values], dtype=float)
+    # Models repeat a few number objects, and converting one is slow.
+    ids = np.fromiter(map(id, values), np.uint64, len(values))
+    _, firsts, back = np.unique(ids, return_index=True, return_inverse=True)
+    distinct = (values[k] for k in firsts.tolist())
+    array = np.array([math.nan if v is None else to_float(v) for v in distinct], dtype=float)[back]
     return np.where(np.isnan(array), absent, array.clip(-HUGE, HUGE))
 
 
@@ -37,18 +44,32 @@ class Highs:
         self.solver.setOptionValue("output_flag", False)
         self.solver.setOptionValue("small_matrix_value", 1e-12)
         self.width, self.height = len(lower), len(floor)
-        # Stalling in floats must end, so that exact pivots can take over.
-        self.solver.setOptionValue(
-            "simplex_iteration_limit", 1000 + 20 * (self.width + self.height)
-        )
         starts, indices, values = csr
         self.solver.addVars(self.width, lower, upper)
         self.solver.addRows(self.height, floor, ceiling, len(values), starts[:-1], indices, values)
         self.solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
 
-    def run(self) -> bool:
+    def load(
+        self, costs: Floats, lower: Floats, upper: Floats, floor: Floats, ceiling: Floats
+    ) -> None:
+        """Change all but the matrix, and keep the basis."""
+        columns, rows = (np.arange(size, dtype=np.int32) for size in (self.width, self.height))
+        self.solver.changeColsCost(self.width, columns, costs)
+        self.solver.changeColsBounds(self.width, columns, lower, upper)
+        self.solver.changeRowsBounds(self.height, rows, floor, ceiling)
+
+    def set_strategy(self, strategy: int) -> None:
+        self.solver.setOptionValue("simplex_strategy", strategy)
+
+    def values(self) -> Floats:
+        return np.array(self.solver.getSolution().col_value, dtype=float)
+
+    def run(self, patience: int | None = None) -> bool:
         """Solve, and say whether HiGHS believes that it is at an optimum."""
         left = checkpoint()
+        # Stalling in floats must end, so that exact pivots can take over.
+        patience = patience or 1000 + 20 * (self.width + self.height)
+        self.solver.setOptionValue("simplex_iteration_limit", patience)
         self.solver.setOptionValue("time_limit", self.solver.getRunTime() + left)
         if self.height > LONG_RUN:
             interruptible(self.solver.run)
@@ -106,21 +127,24 @@ class Guide:
     def __init__(self, matrix: Matrix) -> None:
         self.matrix = matrix
         rows = matrix.rows
-        self.starts = np.cumsum([0] + [len(row.terms) for row in rows], dtype=np.int32)
-        self.indices = np.array([j for row in rows for j in row.terms], dtype=np.int32)
-        self.values = floats([a for row in rows for a in row.terms.values()])
+        terms = [row.terms for row in rows]
+        self.starts = np.cumsum([0, *map(len, terms)], dtype=np.int32)
+        self.indices = np.fromiter(chain.from_iterable(terms), np.int32, self.starts[-1])
+        self.values = floats(list(chain.from_iterable(map(dict.values, terms))))
         self.ceiling = floats([row.bound for row in rows])
         self.scales = self._scale_extreme_rows()
         self.equality = np.array([row.equality for row in rows], dtype=bool)
         self.lower, self.upper = floats(matrix.lower, -math.inf), floats(matrix.upper, math.inf)
-        self.off_zero = np.array([bool(matrix.rest(j)) for j in range(len(self.lower))], bool)
+        self.off_zero = np.zeros(len(self.lower), bool)
+        self.off_zero[matrix.columns_off_origin] = True
         floor = np.where(self.equality, self.ceiling, -math.inf)
         csr = (self.starts, self.indices, self.values)
         self.highs = Highs(self.lower, self.upper, floor, self.ceiling, *csr)
-        if len(rows) < 500:
+        if len(rows) < PRESOLVED:
             self.highs.solver.setOptionValue("presolve", "off")
         self._priced: set[int] = set()
         self.cost_scale = ONE
+        self._warm, self._cold_steps = False, 0
 
     def _scale_extreme_rows(self) -> Vector:
         """HiGHS drops tiny entries and refuses huge ones, so such rows are brought near 1."""
@@ -141,6 +165,12 @@ class Guide:
         floor = self.ceiling[i] if self.equality[i] else -math.inf
         self.highs.solver.changeRowBounds(i, floor, self.ceiling[i])
 
+    def restore(self) -> None:
+        """Undo what `Highs.load` did."""
+        floor = np.where(self.equality, self.ceiling, -math.inf)
+        self.highs.load(np.zeros(len(self.lower)), self.lower, self.upper, floor, self.ceiling)
+        self.highs.set_strategy(PRIMAL)
+
     def maximize(self, cost: Vector) -> float | None:
         """HiGHS's optimum for `cost * cost_scale`, or None if it finds none."""
         self.cost_scale = 1 / max(map(abs, cost.values()), default=ONE)
@@ -149,11 +179,25 @@ class Guide:
         prices = [float(cost[j] * self.cost_scale) if j in cost else 0.0 for j in changed]
         solver = self.highs.solver
         solver.changeColsCost(len(changed), np.array(changed, np.int32), np.array(prices))
-        solved = self.highs.run()
-        solver.setOptionValue("simplex_strategy", PRIMAL)
+        solved = self._run()
+        self.highs.set_strategy(PRIMAL)
         self._solution = solver.getSolution()
         self.__dict__.pop("x", None)
         return float(solver.getObjectiveValue()) if solved else None
+
+    def _run(self) -> bool:
+        """From the last basis; but a long walk costs more than presolving afresh."""
+        highs, solver = self.highs, self.highs.solver
+        if highs.height >= PRESOLVED and self._warm:
+            if highs.run(max(LONG_WALK, self._cold_steps // 3)):
+                return True
+            if solver.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+                return False
+            solver.clearSolver()
+            highs.set_strategy(DUAL)
+        solved, self._warm = highs.run(), True
+        self._cold_steps = solver.getInfo().simplex_iteration_count
+        return solved
 
     @cached_property
     def x(self) -> Floats:

@@ -16,8 +16,8 @@ LARGE = 1000  # rows from which an LP over a few chosen rows beats one over all
 class Prover:
     """Tries the bounds, an equal row, the rows that `nearby` names, and then a full LP."""
 
-    def __init__(self, program: LinearProgram, nearby: Neighbourhood | None = None) -> None:
-        self.program, self.polyhedron = program, program.polyhedron
+    def __init__(self, polyhedron: Polyhedron, nearby: Neighbourhood | None = None) -> None:
+        self.program, self.polyhedron = LinearProgram(polyhedron), polyhedron
         self._nearby = nearby if len(self.polyhedron.rows) > LARGE else None
         self._shapes: dict[Hashable, Vector | None] = {}
 

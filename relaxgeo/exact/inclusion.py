@@ -25,8 +25,8 @@ class Inclusion:
 
     def __init__(self, outer: Projection, inner: Projection, nearby: Neighbourhood | None) -> None:
         self.outer, self.inner = outer, inner
-        self.program = LinearProgram(inner.polyhedron)
-        self.prover = Prover(self.program, nearby)
+        self.prover = Prover(inner.polyhedron, nearby)
+        self.program = self.prover.program
         self.random = random.Random(0)
         self.forced = {
             j: affine_sum([(1 / a, ours)], -theirs.constant / a)

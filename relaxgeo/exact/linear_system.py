@@ -6,6 +6,8 @@ from ..effort import checkpoint
 from ..rational import ZERO, Q
 from .polyhedron import Vector
 
+Pivot = tuple[int, Q, Vector, Q]  # an unknown, its coefficient, the rest of its equation, the rhs
+
 
 def solve_system(equations: dict[int, Vector], rhs: Vector) -> tuple[Vector, int]:
     """Solve `equations[i] · x = rhs[i]`, and give the rank. Both arguments are used up.
@@ -22,13 +24,13 @@ def solve_system(equations: dict[int, Vector], rhs: Vector) -> tuple[Vector, int
                 uses[j] = {i}
     unknowns = len(uses)
     x = _peel_singletons(equations, rhs, uses)
-    pivots = _eliminate(equations, rhs, uses) if uses else []
-    for j, equation, value in reversed(pivots):
+    pivots = _set_aside(equations, rhs, uses) + _eliminate(equations, rhs, uses)
+    for j, lead, equation, value in reversed(pivots):
         for k, a in equation.items():
             if k in x:
                 value -= a * x[k]
         if value:
-            x[j] = value
+            x[j] = value / lead
     return x, unknowns - len(uses)
 
 
@@ -57,37 +59,53 @@ def _peel_singletons(
     return x
 
 
-def _eliminate(
-    equations: dict[int, Vector], rhs: Vector, uses: dict[int, set[int]]
-) -> list[tuple[int, Vector, Q]]:
+def _set_aside(equations: dict[int, Vector], rhs: Vector, uses: dict[int, set[int]]) -> list[Pivot]:
+    """An unknown in one equation alone can wait with it until the end, at no cost."""
+    pivots = []
+    ready = [j for j, users in uses.items() if len(users) == 1]
+    for j in ready:
+        if uses[j]:
+            (i,) = uses.pop(j)
+            equation, equations[i] = equations[i], {}
+            pivots.append((j, equation.pop(j), equation, rhs.get(i, ZERO)))
+            for k in equation:
+                users = uses[k]
+                users.discard(i)
+                if len(users) == 1:
+                    ready.append(k)
+    return pivots
+
+
+def _eliminate(equations: dict[int, Vector], rhs: Vector, uses: dict[int, set[int]]) -> list[Pivot]:
     """Gaussian elimination: the shortest equation first, on its rarest unknown."""
-    pivots: list[tuple[int, Vector, Q]] = []
+    pivots: list[Pivot] = []
     queue = [(len(equation), i) for i, equation in equations.items() if equation]
     heapify(queue)
     while queue and uses:
         length, i = heappop(queue)
         if len(equations[i]) != length:
             continue
-        if not len(pivots) % 64:
+        if not len(pivots) & 63:
             checkpoint()
         equation, equations[i] = equations[i], {}
+        fewest = len(equations)
         for k in equation:
-            uses[k].discard(i)
-        j = min(equation, key=lambda k: len(uses[k]))
-        lead = equation.pop(j)
-        equation = {k: a / lead for k, a in equation.items()}
-        value = rhs.get(i, ZERO) / lead
-        pivots.append((j, equation, value))
+            users = uses[k]
+            users.discard(i)
+            if len(users) < fewest:
+                j, fewest = k, len(users)
+        lead, value = equation.pop(j), rhs.get(i, ZERO)
+        pivots.append((j, lead, equation, value))
         for target in uses.pop(j):
             other = equations[target]
-            factor = other.pop(j)
+            factor = -other.pop(j) / lead
             if value:
-                rhs[target] = rhs.get(target, ZERO) - factor * value
+                rhs[target] = rhs.get(target, ZERO) + factor * value
             for k, a in equation.items():
                 if k not in other:
-                    other[k] = -factor * a
+                    other[k] = factor * a
                     uses[k].add(target)
-                elif entry := other[k] - factor * a:
+                elif entry := other[k] + factor * a:
                     other[k] = entry
                 else:
                     del other[k]

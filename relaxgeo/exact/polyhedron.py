@@ -102,8 +102,11 @@ class Polyhedron:
 
     def residual(self, objective: Vector, multipliers: Vector) -> Vector:
         """What is left of the objective after the weighted rows are taken from it."""
-        rows = self.rows
-        return combine([(ONE, objective), *((-y, rows[i].terms) for i, y in multipliers.items())])
+        rows, left = self.rows, dict(objective)
+        for i, y in multipliers.items():
+            for j, a in rows[i].terms.items():
+                left[j] = left.get(j, ZERO) - y * a
+        return {j: r for j, r in left.items() if r}
 
     def proven_bound(self, objective: Vector, multipliers: Vector) -> Q | None:
         """The bound on `objective · x` that the multipliers prove, if they prove any.

@@ -47,7 +47,7 @@ def pivot_to_end(matrix: Matrix, cost: Vector, basis: Basis | None = None) -> Ou
         pulls = [(-sign, matrix.rows[i].terms) for i, sign in bad_rows.items()]
         goal = combine([(-ONE, bad_columns), *pulls]) if infeasible else cost
         y = matrix.multipliers(basis.tight, basis.basic, goal)
-        gains, row_gains = matrix.gains(basis, goal, y)
+        gains, row_gains = matrix.gains(basis.resting, matrix.polyhedron.residual(goal, y), y)
         gains |= {width + i: rate for i, rate in row_gains.items()}
         if not gains:
             return Infeasible(y | bad_rows) if infeasible else Optimal(dot(cost, x), x, y)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..effort import activity
+from ..effort import activity, collector_paused
 from ..rational import ONE, ZERO, Q
 from .evidence import Plane, ShadowProof, along, direction, image
 from .lp import Exceeded, Implied, LinearProgram
@@ -13,6 +13,7 @@ from .simplex import Infeasible, Optimal, Unbounded
 Answer = Implied | Exceeded | Unbounded | Infeasible
 
 
+@collector_paused()
 def trace(program: LinearProgram, plane: Plane) -> tuple[Region, ShadowProof]:
     """The exact image of a polyhedron in a plane, with its proof."""
     start = program.some_point(plane[0].terms)

@@ -6,7 +6,7 @@ it, at any depth. A row a·x + c ≤ 0 of Y becomes
     a·u + c·y ≤ 0,    lb·y ≤ u ≤ ub·y,    Σ u = x  (or the parent's copy of x).
 """
 
-from ..effort import checkpoint
+from ..effort import activity, checkpoint, collector_paused
 from ..exact.polyhedron import Affine, Row, Vector, negated
 from ..model.disjunctions import Block, Disjunction, Path, path_text, walk
 from ..model.expressions import Atom
@@ -19,19 +19,21 @@ from .sources import Source
 Occurrences = dict[str, tuple[Atom, Path]]
 
 
+@collector_paused()
 def hull(model: Model) -> Formulation:
     """The hull formulation. Each variable in a disjunction needs both bounds."""
     builder = Builder(model, "hull")
     occurring: dict[Disjunction, Occurrences] = {}
     _collect(model, (), occurring)
     builder.reserve(sum(2 * len(atoms) * len(d.disjuncts) for d, atoms in occurring.items()))
-    for path, block in walk(model):
-        checkpoint()
-        if path:
-            _add_perspectives(builder, path)
-        for disjunction in block.disjunctions:
-            _disaggregate(builder, disjunction, path, occurring[disjunction])
-    return builder.finish()
+    with activity("Making the hull"):
+        for path, block in walk(model):
+            checkpoint()
+            if path:
+                _add_perspectives(builder, path)
+            for disjunction in block.disjunctions:
+                _disaggregate(builder, disjunction, path, occurring[disjunction])
+        return builder.finish()
 
 
 def _collect(block: Block, path: Path, occurring: dict[Disjunction, Occurrences]) -> Occurrences:

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from ..effort import activity, checkpoint
+from ..effort import activity, checkpoint, collector_paused
 from ..errors import InputError, RelaxgeoWarning
 from ..exact.polyhedron import Row, combine
 from ..model.disjunctions import Path, path_text, walk
@@ -93,6 +93,7 @@ def _halves(model: Model) -> Iterator[tuple[Path, Constraint, Expr]]:
             yield from ((path, c, h) for c in block.constraints for h in c.halves())
 
 
+@collector_paused()
 def _add_rows(builder: Builder, values: Callable[[Expr, Path], Sequence[Q]]) -> None:
     total = sum(len(path[-1].constraints) for path in builder.model.paths.values())
     builder.reserve(total)
