@@ -117,7 +117,10 @@ def work(pattern):
     results = {}
     for label, prepare in WORK.items():
         if re.search(pattern, label):
-            results[label] = measure(prepare, PATIENT, once="Pyomo" in label)
+            # A second build in one process would reuse the memory of the first.
+            fresh = label.startswith("build")
+            runs = [measure(prepare, PATIENT, fresh) for _ in range(3 if fresh else 1)]
+            results[label] = min(runs, key=lambda run: run.seconds)
             print(label, results[label]._replace(answer=None), file=sys.stderr)
     if "tight-m" in results and "tight-m, bare" in results:
         agree("bare tight-m", results["tight-m"].answer, results["tight-m, bare"].answer, 1e-6)

@@ -23,7 +23,9 @@ NOISE = 1e-12  # smaller entries are guessed to be zero; a wrong guess only cost
 PRIMAL, DUAL = 4, 1  # values of HiGHS's simplex_strategy
 PRESOLVED = 500  # rows from which presolve pays
 LONG_WALK = 1000  # simplex steps
-LONG_RUN = 50_000  # rows from which one run may outlast the patience for Ctrl-C
+FRESH_STARTS = (("simplex", DUAL, "on"), ("simplex", PRIMAL, "off"), ("ipm", DUAL, "on"))
+NO_OPTIMUM = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnbounded)
+LONG_RUN = 20_000  # rows from which one run may outlast the patience for Ctrl-C
 
 
 def floats(values: Sequence[Q | None], absent: float = math.nan) -> Floats:
@@ -144,7 +146,7 @@ class Guide:
             self.highs.solver.setOptionValue("presolve", "off")
         self._priced: set[int] = set()
         self.cost_scale = ONE
-        self._warm, self._cold_steps = False, 0
+        self._cold_steps: int | None = None
 
     def _scale_extreme_rows(self) -> Vector:
         """HiGHS drops tiny entries and refuses huge ones, so such rows are brought near 1."""
@@ -188,16 +190,23 @@ class Guide:
     def _run(self) -> bool:
         """From the last basis; but a long walk costs more than presolving afresh."""
         highs, solver = self.highs, self.highs.solver
-        if highs.height >= PRESOLVED and self._warm:
-            if highs.run(max(LONG_WALK, self._cold_steps // 3)):
-                return True
-            if solver.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
-                return False
+        if highs.height < PRESOLVED:
+            return highs.run()
+        if self._cold_steps is not None and highs.run(max(LONG_WALK, self._cold_steps // 3)):
+            return True
+        for method, strategy, presolve in FRESH_STARTS:
+            if solver.getModelStatus() in NO_OPTIMUM:
+                break
             solver.clearSolver()
-            highs.set_strategy(DUAL)
-        solved, self._warm = highs.run(), True
-        self._cold_steps = solver.getInfo().simplex_iteration_count
-        return solved
+            highs.set_strategy(strategy)
+            solver.setOptionValue("solver", method)
+            solver.setOptionValue("presolve", presolve)
+            solved = highs.run()
+            solver.setOptionValue("solver", "simplex")
+            self._cold_steps = solver.getInfo().simplex_iteration_count
+            if solved:
+                return True
+        return False
 
     @cached_property
     def x(self) -> Floats:

@@ -29,6 +29,7 @@ class Magnifier:
     def __init__(self, guide: Guide, cost: Vector) -> None:
         self.guide, self.cost = guide, cost
         self.primal, self.dual = ONE, guide.cost_scale  # each stays until a new error sets it
+        self.visible = VISIBLE
 
     def improve(
         self,
@@ -46,13 +47,13 @@ class Magnifier:
         columns, rows = errors
         outside = [*columns.values(), *(v * scales.get(i, ONE) for i, v in rows.items())]
         if outside:
-            self.primal = VISIBLE / max(map(abs, outside))
+            self.primal = self.visible / max(map(abs, outside))
         reduced = matrix.polyhedron.residual(self.cost, y or {})
         columns, rows = ({}, {}) if y is None else matrix.gains(old.resting, reduced, y)
         gains = [*columns.values(), *(v / scales.get(i, ONE) for i, v in rows.items())]
         if gains:
             # Mending the point first is quick, and often moves the multipliers anyway.
-            needed = VISIBLE / max(map(abs, gains))
+            needed = self.visible / max(map(abs, gains))
             self.dual = min(self.dual, max(needed, guide.cost_scale)) if outside else needed
         try:
             while True:
@@ -71,6 +72,8 @@ class Magnifier:
         if flags is None or len(values) != len(lower):
             return None
         high = np.where(held_columns, old.high_flags, nearer_upper(values, lower, upper))
+        if (flags[0] == old.basic_flags).all() and (flags[1] != old.tight_flags).all():
+            self.visible *= 1000  # HiGHS's own scaling has hidden the error again
         return Proposal(matrix, flags[0], ~flags[1], high, guide.off_zero)
 
     def _step_back(self, status: highspy.HighsModelStatus) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..effort import activity, collector_paused
 from ..errors import CertificateError, InputError, RelaxgeoError, RelaxgeoWarning
 from ..exact.claims import Claim, ContainmentClaim, ShadowClaim, Subject
 from ..exact.documents import FORMAT, VERSION, from_document, to_document
@@ -36,10 +37,12 @@ def verify_certificate(path: str | os.PathLike[str], *models: Model) -> list[str
 
     With models, each formulation is also made again from one of them, and must be the same.
     """
-    claims = _read(Path(path))
+    with activity(f"Reading {path}"), collector_paused():
+        claims = _read(Path(path))
     for number, claim in enumerate(claims, 1):
         try:
-            claim.check()
+            with activity(f"Checking claim {number} of {len(claims)}"):
+                claim.check()
         except CertificateError as error:
             raise CertificateError(
                 f"Claim {number} of {path}, that {claim}, is rejected. {error}"

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from ..effort import collector_paused
 from ..errors import InputError, ModelError, unknown_name
 from .disjunctions import Block, Disjunct, Disjunction, Path, walk
 from .expressions import Atom, Constraint, Expr, Var, as_expr
@@ -57,6 +58,7 @@ class Model(Block):
         self.variables = tuple(x for x in atoms if isinstance(x, Var))
         self.booleans = tuple(b for b in atoms if isinstance(b, Bool))
 
+    @collector_paused()
     def _collect(self, booleans: Iterable[Bool]) -> None:
         mentioned: dict[Atom, None] = dict.fromkeys(booleans)
         for path, block in walk(self):

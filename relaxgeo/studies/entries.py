@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
+from ..effort import activity
 from ..errors import InputError
 from ..model.gdp import Model, checked_model
 from ..reformulate.catalogue import TABLE_4_1, Recipe, canonical_name, default_names
@@ -21,7 +22,8 @@ class Entry:
     def make(self) -> Formulation:
         if isinstance(self.what, Formulation):
             return self.what
-        return replace(self.recipe.formulate(self.model, self.what), name=self.label)
+        with activity(self.label):
+            return replace(self.recipe.formulate(self.model, self.what), name=self.label)
 
 
 def entries(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
 
+from ..effort import activity
 from ..errors import LimitError
 from ..geometry.containment import Verdict, contains
 from ..geometry.shadows import Shadow, project
@@ -79,7 +80,8 @@ def examine(
             continue
         verdict = contains(large, small, time_limit=time_limit)
         if verdict.status != "undecided":
-            verdict.verify()
+            with activity(f"Rechecking {inner} in {outer}"):
+                verdict.verify()
         found[inner, outer] = Finding(inner, outer, verdict, verdict.reason)
     for (inner, outer), finding in found.items():
         converse = found[outer, inner].status if (outer, inner) in found else "undecided"

@@ -4,9 +4,11 @@ import pytest
 
 from relaxgeo.exact import lp
 from relaxgeo.exact.basis import Matrix
-from relaxgeo.exact.guide import Guide
-from relaxgeo.exact.polyhedron import Polyhedron, Row, dot, satisfies
+from relaxgeo.exact.checker import check_shadow
+from relaxgeo.exact.guide import Guide, Highs
+from relaxgeo.exact.polyhedron import Affine, Polyhedron, Row, coordinate, dot, satisfies
 from relaxgeo.exact.simplex import Infeasible, Optimal, pivot_to_end
+from relaxgeo.exact.tracing import trace
 from relaxgeo.rational import Q
 
 from support import cdd_maximum
@@ -100,3 +102,48 @@ def test_numbers_beyond_the_doubles():
     huge = Q(10) ** 400
     p = Polyhedron("ab", [Q(0)] * 2, [huge, None], [Row({0: -1 / huge, 1: huge}, Q(1))])
     assert lp.LinearProgram(p).maximize({1: Q(1)}).value == 2 / huge
+
+
+def crowded(seed, kind, width=12, height=80):
+    """Enough rows for refinement, all passing near one point, with coefficients in floats."""
+    rng, rows = random.Random(seed), []
+    centre = [rng.random() for _ in range(width)]
+    while len(rows) < height:
+        a = {j: rng.uniform(-1, 1) for j in rng.sample(range(width), 3)}
+        if kind == "wild":
+            a = {j: value * 10 ** rng.uniform(-9, 9) for j, value in a.items()}
+        elif kind == "parallel" and rows and rng.random() < 0.7:
+            old = rng.choice(rows).terms.items()
+            a = {
+                j: float(v) * (1 + rng.uniform(-1, 1) * 10 ** rng.uniform(-16, -7)) for j, v in old
+            }
+        room = 0 if kind == "ties" and rng.random() < 0.25 else 0.3 * max(map(abs, a.values()))
+        bound = sum(value * centre[j] for j, value in a.items()) + room
+        rows.append(Row({j: Q(repr(value)) for j, value in a.items()}, Q(repr(bound))))
+    return Polyhedron([f"c{j}" for j in range(width)], [Q(0)] * width, [Q(1)] * width, rows)
+
+
+@pytest.mark.parametrize("kind", ["wild", "parallel", "ties"])
+def test_shadows_of_ill_conditioned_rows_pass_the_checker(kind):
+    plane, refinements = (Affine({0: Q(1), 3: Q(1), 6: Q(1)}), coordinate(1)), 0
+    for seed in range(6):
+        p = crowded(seed, kind)
+        program = lp.LinearProgram(p)
+        check_shadow(p, plane, *trace(program, plane))
+        refinements += program.counts["refinement"]
+    assert refinements > 0
+
+
+def test_a_failed_start_is_followed_by_another(monkeypatch):
+    p, real, calls = crowded(0, "plain", 60, 600), Highs.run, []
+
+    def stalling(highs, patience=None):
+        calls.append(patience)
+        return real(highs, 1 if len(calls) < 3 else patience)
+
+    monkeypatch.setattr(Highs, "run", stalling)
+    program, cost = lp.LinearProgram(p), dict.fromkeys(range(60), Q(1))
+    best = program.maximize(cost)
+    assert len(calls) == 3 and not program.counts["simplex"]
+    assert satisfies(p.all_rows(), best.point)
+    assert p.proven_bound(cost, best.multipliers) == dot(cost, best.point)
