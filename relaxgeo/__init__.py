@@ -11,6 +11,8 @@ from .errors import (
 )
 from .formats.certificates import save_certificate, verify_certificate
 from .formats.loading import load
+from .formats.pyomo_models import from_pyomo
+from .formats.writers import export, to_cdd
 from .geometry.containment import Verdict, contains
 from .geometry.shadows import Shadow, eliminate, project
 from .model.disjunctions import Disjunct, one_of
@@ -24,6 +26,7 @@ from .reformulate.switching import big_m, interval_m, tight_m
 from .rewrite.envelopes import linearize
 from .rewrite.equivalent import single_level
 from .rewrite.products import basic_steps, multiply
+from .solvers.matrices import to_cvxpy, to_scipy
 from .solvers.solutions import Solution, solve
 from .studies.comparison import compare
 from .view.pictures import plot
@@ -55,7 +58,9 @@ __all__ = [
     "eliminate",
     "exactly",
     "exp",
+    "export",
     "formulate",
+    "from_pyomo",
     "hull",
     "interval_m",
     "linearize",
@@ -70,5 +75,8 @@ __all__ = [
     "solve",
     "sqrt",
     "tight_m",
+    "to_cdd",
+    "to_cvxpy",
+    "to_scipy",
     "verify_certificate",
 ]

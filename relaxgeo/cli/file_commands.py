@@ -1,14 +1,18 @@
-"""`examples`."""
+"""`export` and `examples`."""
 
 import ast
+import os
 from pathlib import Path
+from typing import Any
 
 import click
 
+from ..effort import activity
 from ..errors import InputError, unknown_name
+from ..formats import writers
 from ..formats.files import write_whole
 from ..formats.loading import bundled
-from .options import output_option
+from .options import Request, formulation_option, model_options, output_option
 from .terminal import say
 
 
@@ -35,4 +39,27 @@ def examples(name: str | None, output: Path | None) -> None:
     say(f"Wrote {target}")
 
 
-COMMANDS = (examples,)
+@click.command()
+@model_options
+@output_option("-o", "--output", required=True, help="An .mps, .lp or .ine file, perhaps .gz.")
+@formulation_option
+def export(output: Path, **options: Any) -> None:
+    """Write one formulation to a file: by default, hull:nested."""
+    writers.export_format(output)
+    request = Request(options)
+    if request.rivals or len(request.names) > 1:
+        raise InputError("A file holds one formulation. Give one MODEL, and -f at most once.")
+    if (
+        output.exists()
+        and os.path.exists(source := options["sources"][0])
+        and output.samefile(source)
+    ):
+        raise InputError(f"{output} is the model itself. Choose another name with -o.")
+    (entry,) = request.named(request.names or ["hull" if request.model.nesting else "plain"])
+    made = entry.make()
+    with activity(f"Writing {output}"):
+        writers.export(made, output)
+    say(f"Wrote {output}. {made!r}")
+
+
+COMMANDS = (export, examples)

@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 import click
 
 from ..effort import activity
-from ..errors import InputError
+from ..errors import InputError, unknown_name
 from ..formats.files import check_writable
-from ..formats.loading import load
+from ..formats.loading import is_python, load
 from ..geometry.shadows import ROUTES
 from ..model.gdp import Model
 from ..rational import Q, parse
@@ -19,7 +19,7 @@ from ..reformulate.catalogue import TABLE_4_1, Recipe
 from ..rewrite.envelopes import TOLERANCE
 from ..rewrite.products import MAX_DISJUNCTS
 from ..studies.comparison import Viewpoint
-from ..studies.entries import Entry, entries
+from ..studies.entries import Entry, entries, rival_entries, shared_axes
 from .terminal import stdout_kept_clean
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -57,9 +57,10 @@ loading_options = _together(
     click.option(
         "--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter of build()."
     ),
+    click.option("--data", metavar="FILE", help="The data of an abstract Pyomo model."),
 )
 model_options = _together(
-    click.argument("sources", metavar="MODEL", nargs=1),
+    click.argument("sources", metavar="MODEL...", nargs=-1, required=True),
     loading_options,
     click.option("--big-m", metavar="M", callback=_rational, help="The constant of big-m."),
     click.option(
@@ -166,10 +167,22 @@ class Request:
     @cached_property
     def models(self) -> list[Model]:
         sources, parameters = self.options["sources"], parameters_of(self.options["settings"])
+        # Among several files, --set and --data are for those that are Python.
+        takers = [source for source in sources if is_python(source)] or sources
         with stdout_kept_clean(), activity("Loading"):
-            return [
-                load(s, parameters) for s in ([sources] if isinstance(sources, str) else sources)
+            found = [
+                load(s, parameters, data=self.options["data"]) if s in takers else load(s)
+                for s in sources
             ]
+        if len({model.name for model in found}) < len(found):
+            if len(set(sources)) < len(sources):
+                raise InputError("A file is named twice. Name each rival once.")
+            found = [model.labelled(name=s) for model, s in zip(found, sources, strict=True)]
+        return found
+
+    @property
+    def rivals(self) -> bool:
+        return len(self.models) > 1
 
     @property
     def model(self) -> Model:
@@ -181,11 +194,32 @@ class Request:
         return Recipe(o["big_m"], o["max_disjuncts"], o["flatten"], o["multiply"], o["tolerance"])
 
     def entries(self, default: tuple[str, ...] = TABLE_4_1) -> list[Entry]:
+        if self.rivals:
+            return rival_entries(self.models, self.names, self.recipe)
         return entries(self.model, self.names or None, self.recipe, default)
 
     def named(self, names: Sequence[str]) -> list[Entry]:
-        return entries(self.model, names, self.recipe)
+        """Among rivals, a name is FILE or FILE:FORMULATION."""
+        if not self.rivals:
+            return entries(self.model, names, self.recipe)
+        files = {str(model.name): model for model in self.models}
+        files |= zip(self.options["sources"], self.models, strict=True)
+        found = []
+        for name in names:
+            file = max(
+                (f for f in files if name == f or name.startswith(f + ":")), key=len, default=None
+            )
+            if file is None:
+                raise unknown_name("file on the command line", name, files)
+            rest = name[len(file) + 1 :]
+            found += rival_entries([files[file]], [rest] if rest else [], self.recipe)
+        return found
+
+    @property
+    def axes(self) -> tuple[object, object]:
+        return self.options["axes"] or shared_axes(self.models)
 
     def viewpoint(self) -> Viewpoint:
-        o = self.options
-        return Viewpoint(o["axes"] or self.model.axes, o["route"], self.time_limit, not o["floats"])
+        return Viewpoint(
+            self.axes, self.options["route"], self.time_limit, not self.options["floats"]
+        )

@@ -40,11 +40,14 @@ from .terminal import FALSE, FINE, OPEN, certify, say, show
 def check(
     inner: str | None, outer: str | None, every: bool, certificate: Path | None, **options: Any
 ) -> int:
-    """Prove that one relaxation lies inside another: by default, Theorems 1 and 2."""
+    """Prove that one relaxation lies inside another: by default, Theorems 1 and 2.
+
+    With several files, the default is every pair, and --inner and --outer name files.
+    """
     request = Request(options)
     if (inner is None) != (outer is None) or (inner and (every or request.names)):
         raise InputError("Give --inner and --outer together, or else --all with or without -f.")
-    if inner is None and (every or request.names):
+    if inner is None and (every or request.names or request.rivals):
         listed, questions = request.entries(), None
         if len({entry.label for entry in listed}) < 2:
             raise InputError("There is only one formulation, so no pair. Name two, with -f.")

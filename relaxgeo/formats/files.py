@@ -57,6 +57,11 @@ def _decoded(data: bytes, path: Path) -> str | None:
     return None
 
 
+def suffix_of(path: Path) -> str:
+    """In lower case, and looking past `.gz`."""
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
 def check_writable(path: Path) -> None:
     """Fail before the work, and not after it."""
     if path.is_dir():

@@ -1,17 +1,25 @@
 """From whatever names a model, to the model."""
 
+import importlib
 import os
 import warnings
 from collections.abc import Mapping
 from difflib import get_close_matches
+from inspect import isfunction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..errors import InputError, RelaxgeoWarning
+from ..effort import activity, collector_paused
+from ..errors import InputError, RelaxgeoWarning, listing, unknown_name
 from ..model.gdp import Model
+from .cdd_files import read_cdd
+from .files import read_text, suffix_of
+from .pyomo_models import axis_names, from_pyomo, instance, is_abstract, is_pyomo
 from .scripts import as_script, call_builder, run_file
+from .solver_files import read_solver_file
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+READERS = {".mps": read_solver_file, ".lp": read_solver_file, ".ine": read_cdd, ".ext": read_cdd}
 
 
 class BundledExample(RelaxgeoWarning):
@@ -22,11 +30,49 @@ def bundled() -> dict[str, Path]:
     return {path.name: path for path in sorted(EXAMPLES.glob("[a-z]*.py"))}
 
 
-def load(source: str | os.PathLike[str], parameters: Mapping[str, object] | None = None) -> Model:
-    """The model in a file. A Python file gets run: load only what you trust."""
-    path = _located(os.fspath(source))
+def load(
+    source: str | os.PathLike[str],
+    parameters: Mapping[str, object] | None = None,
+    *,
+    data: str | os.PathLike[str] | None = None,
+) -> Model:
+    """The model in a Python, MPS, LP or cdd file, in `file.py:name` or in `package.module:name`.
+
+    Python gets run: load only what you trust. `parameters` go to the function that builds the
+    model, and `data` is the file for an abstract Pyomo model.
+    """
+    place, name = _split(os.fspath(source))
+    script = _Script(name, parameters or {}, None if data is None else Path(data))
+    if name and not os.path.exists(place) and not place.lower().endswith(".py") and _dotted(place):
+        with as_script(Path.cwd(), place):
+            return script.model(vars(importlib.import_module(place)), f"{place}:{name}")
+    path = _located(place)
+    if (suffix := suffix_of(path)) in READERS:
+        if parameters or data or name:
+            raise InputError(f"{path} is no Python file, so it takes no name, --set or --data.")
+        with activity(f"Reading {path.name}"), collector_paused():
+            return READERS[suffix](read_text(path), path.name, suffix)
+    if suffix not in (".py", ""):
+        raise InputError(f"{path} has no known format. End it in .py, {', '.join(READERS)}.")
     with as_script(path.resolve().parent, path.name):
-        return _from_namespace(run_file(path), path.name, parameters or {})
+        return script.model(run_file(path), f"{path.name}:{name}" if name else path.name)
+
+
+def is_python(source: str) -> bool:
+    return suffix_of(Path(_split(source)[0])) not in READERS
+
+
+def _dotted(text: str) -> bool:
+    return all(part.isidentifier() for part in text.split("."))
+
+
+def _split(source: str) -> tuple[str, str | None]:
+    place, _, name = source.rpartition(":")
+    return (
+        (place, name)
+        if place and name.isidentifier() and not os.path.exists(source)
+        else (source, None)
+    )
 
 
 def _located(source: str) -> Path:
@@ -46,17 +92,64 @@ def _located(source: str) -> Path:
     raise InputError(f"There is no file {source}. {fix}")
 
 
-def _from_namespace(
-    names: Mapping[str, Any], label: str, parameters: Mapping[str, object]
-) -> Model:
-    if callable(names.get("build")) and (parameters or "model" not in names):
-        found = call_builder(names["build"], parameters)
-    elif parameters:
-        raise InputError(f"{label} has no build(**parameters) to take {', '.join(parameters)}.")
-    elif "model" in names:
-        found = names["model"]
-    else:
-        raise InputError(f"{label} has no model. Define `model = rg.Model(...)`, or `build()`.")
-    if not isinstance(found, Model):
-        raise InputError(f"The model of {label} is a {type(found).__name__}. Make it an rg.Model.")
-    return found.labelled(name=label, axes=names.get("axes"))
+def _is_model(thing: object) -> bool:
+    return isinstance(thing, Model) or is_pyomo(thing)
+
+
+class _Script(NamedTuple):
+    """What is asked of a Python file or module."""
+
+    name: str | None
+    parameters: Mapping[str, object]
+    data: Path | None
+
+    def model(self, names: Mapping[str, Any], label: str) -> Model:
+        found, axes = names[self._name(names, label)], names.get("axes")
+        if callable(found) and not _is_model(found):
+            found = call_builder(found, self.parameters)
+        elif self.parameters:
+            given = ", ".join(self.parameters)
+            raise InputError(f"{label} has no build(**parameters) to take {given}.")
+        if is_abstract(found):
+            found = instance(found, self.data)
+        elif self.data is not None:
+            raise InputError(f"{label} has no abstract Pyomo model to take {self.data}.")
+        if is_pyomo(found):
+            found, axes = from_pyomo(found), axis_names(axes)
+        if not isinstance(found, Model):
+            kind = type(found).__name__
+            raise InputError(f"The model of {label} is a {kind}. Make it an rg.Model, or Pyomo's.")
+        return found.labelled(name=label, axes=axes)
+
+    def _name(self, names: Mapping[str, Any], label: str) -> str:
+        public = {name: thing for name, thing in names.items() if not name.startswith("__")}
+        if self.name is not None:
+            if self.name not in names:
+                usable = (k for k, thing in public.items() if _is_model(thing) or isfunction(thing))
+                raise unknown_name(
+                    f"model or function in {label.rpartition(':')[0]}", self.name, usable
+                )
+            return self.name
+        builders = [name for name in ("build", "build_model") if callable(names.get(name))]
+        if builders and (self.parameters or "model" not in names):
+            return builders[0]
+        if "model" in names:
+            return "model"
+        whole = {
+            id(thing): k for k, thing in public.items() if _is_model(thing) and _is_whole(thing)
+        }
+        if len(whole) == 1:
+            return next(iter(whole.values()))
+        if whole:
+            first, *_ = options = list(whole.values())
+            raise InputError(
+                f"{label} has the models {listing(options)}. Name one: {label}:{first}."
+            )
+        raise InputError(
+            f"{label} has no model. Define `model`, `build()` or `build_model()`, "
+            f"or name a function that returns one: {label}:NAME."
+        )
+
+
+def _is_whole(model: Any) -> bool:
+    return isinstance(model, Model) or model.parent_block() is None

@@ -11,7 +11,7 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, RelaxgeoError, unknown_name
+from ..errors import InputError, RelaxgeoError, missing_extra, unknown_name
 from .files import read_text
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -58,6 +58,8 @@ def _reported(error: BaseException, label: str) -> RelaxgeoError:
         cause = f"{type(error).__name__}: {error.msg}"
     elif frames:
         place, line = f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}", frames[-1].line
+    if isinstance(error, ModuleNotFoundError) and error.name == "pyomo":
+        cause = str(missing_extra("A Pyomo model", "pyomo"))
     if isinstance(error, SystemExit):
         cause = 'The file exits. Put what it does as a program under `if __name__ == "__main__":`.'
     kind = type(error) if isinstance(error, RelaxgeoError) else InputError

@@ -115,7 +115,9 @@ def axis_expression(model: Model, axis: object) -> Expr:
     if isinstance(axis, str):
         name, axis = axis, model.atoms.get(axis)
         if axis is None and name != "objective":
-            raise unknown_name("axis", name, [*model.names, "objective"])
+            raise unknown_name(
+                f"axis in {model.name}" if model.name else "axis", name, [*model.names, "objective"]
+            )
         if axis is None:
             if model.objective is None:
                 raise InputError(

@@ -1,12 +1,12 @@
 """The formulations that a study is about, described before any of them is made."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ..effort import activity
 from ..errors import InputError
 from ..model.gdp import Model, checked_model
-from ..reformulate.catalogue import TABLE_4_1, Recipe, canonical_name, default_names
+from ..reformulate.catalogue import PLAIN, TABLE_4_1, Recipe, canonical_name, default_names
 from ..reformulate.formulation import Formulation
 
 
@@ -46,3 +46,30 @@ def entries(
             "The list of formulations is empty. Name one, or give None for the default."
         )
     return found
+
+
+def rival_entries(models: Sequence[Model], names: Sequence[str], recipe: Recipe) -> list[Entry]:
+    """Formulations of one problem from several files. A GDP among them defaults to its hull."""
+    found = []
+    for model in models:
+        if not model.nesting:
+            prepared = replace(recipe, flatten=(), multiply=()).prepare(model)
+            found.append(Entry(str(model.name), prepared, PLAIN, recipe))
+            continue
+        listed = entries(model, names or ["hull"], recipe)
+        found += [replace(entry, label=f"{model.name}:{entry.label}") for entry in listed]
+    return found
+
+
+def shared_axes(models: Sequence[Model]) -> tuple[object, object]:
+    """The first model's axes; or if a rival lacks one, the first two names that all know."""
+    first, *others = models
+    if not others:
+        return first.axes
+    own = [getattr(axis, "name", axis) for axis in first.axes]
+    variables = [x.name for x in sorted(first.variables, key=lambda x: x.integer)]
+    known = set(first.names).intersection(*(model.names for model in others))
+    shared = [n for n in dict.fromkeys([*own, *variables]) if isinstance(n, str) and n in known]
+    if len(shared) < 2:
+        raise InputError("The files share fewer than two variables. Rivals are matched by name.")
+    return shared[0], shared[1]

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ..errors import LimitError, ModelError, RelaxgeoError, SolverError
+from ..errors import InputError, LimitError, ModelError, RelaxgeoError, SolverError
 from ..reformulate.formulation import Formulation
 from ..solvers.backends import Settings
 from ..solvers.solutions import Solution, relative_gap, solve_with
@@ -111,6 +111,8 @@ def rank(listed: Sequence[Entry], settings: Settings, relax: bool) -> Iterator[t
     """The ranking after each step: first every LP bound, then the solves, tightest first."""
     settings.backend()
     rows, maximizing = [SolveRow(entry.label) for entry in listed], listed[0].model.maximizing
+    if any(entry.model.maximizing != maximizing for entry in listed):
+        raise InputError("Some rivals maximize and others minimize. Give all the same objective.")
     for k, entry in enumerate(listed):
         rows[k] = bounded(entry, settings)
         yield k, Ranking(rows, maximizing, True)

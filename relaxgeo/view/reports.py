@@ -61,7 +61,8 @@ def _area_table(report: Comparison) -> Table:
         for row, count in zip(report, counts, strict=True)
     ]
     notes = [f"{row.name}: {row.reason}" for row in report if row.reason]
-    notes += model_notes(report.model) + ([] if exact else [IN_FLOATS])
+    notes += dict.fromkeys(n for s in report.shadows for n in model_notes(s.formulation.model))
+    notes += [] if exact else [IN_FLOATS]
     header = ["formulation", *sizes, "kind", "area", *(["decimal"] if exact else []), "relative"]
     title = f"Shadows on ({', '.join(_axis_labels(report))})"
     approximate = any(shadow.approximate for shadow in report.shadows)

@@ -1,0 +1,70 @@
+"""The way in from Pyomo. Nothing here imports Pyomo before a model of it is at hand."""
+
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from ..effort import activity
+from ..errors import InputError
+from ..model.gdp import Model
+from .files import read_text
+
+
+def is_pyomo(thing: object) -> bool:
+    blocks = sys.modules.get("pyomo.core.base.block")
+    return blocks is not None and isinstance(thing, blocks.BlockData)
+
+
+def from_pyomo(m: Any) -> Model:
+    """A Pyomo or Pyomo.GDP model as a Model with the same names. `m` is left untouched."""
+    if not is_pyomo(m):
+        raise InputError(
+            f"from_pyomo takes a ConcreteModel of pyomo.environ, and got a {type(m).__name__}. "
+            "For a file, use rg.load."
+        )
+    if not m.parent_component().is_constructed():
+        raise InputError("The Pyomo model is abstract. Give it m.create_instance(data) instead.")
+    from .pyomo_blocks import Importer
+
+    with activity("Reading the Pyomo model"):
+        return Importer(m).model()
+
+
+def is_abstract(thing: Any) -> bool:
+    return is_pyomo(thing) and not thing.parent_component().is_constructed()
+
+
+def instance(abstract: Any, data: Path | None) -> Any:
+    """An abstract model with the data in a file, or with its own if it has them all."""
+    from pyomo.core import Set
+
+    if data is None:
+        try:
+            made = abstract.create_instance()
+        except (ValueError, RuntimeError, LookupError):
+            made = None
+        if made is None or not all(
+            s.isfinite() and len(s) for s in made.component_data_objects(Set)
+        ):
+            raise InputError("The Pyomo model is abstract, and needs data: --data FILE.dat.")
+        return made
+    text = read_text(data)
+    with tempfile.TemporaryDirectory() as folder:
+        clean = Path(folder, data.name.lower().removesuffix(".gz"))  # Pyomo takes plain UTF-8 only
+        clean.write_text(text + "\n", encoding="utf-8")
+        try:
+            return abstract.create_instance(str(clean))
+        except Exception as error:
+            cause = " ".join(str(error).replace(str(clean), str(data)).split())
+            raise InputError(f"Pyomo cannot fill the model from {data}: {cause}") from None
+
+
+def axis_names(axes: Any) -> list[str] | None:
+    """A script's `axes` by name, unless they are something else, such as matplotlib's."""
+    from .pyomo_blocks import name_of
+
+    if not isinstance(axes, tuple | list):
+        return None
+    known = all(isinstance(a, str) or hasattr(a, "parent_block") for a in axes)
+    return [a if isinstance(a, str) else name_of(a) for a in axes] if known else None
