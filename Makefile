@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: test slow lint figures benchmark
+.PHONY: test slow lint figures benchmark notebooks
 
 test: lint
 	$(BIN)/pytest -q -n auto
@@ -20,6 +20,10 @@ figures: $(READY)
 	$(BIN)/relaxgeo plot relaxgeo/examples/example41.py -o figures/example41.png
 	$(BIN)/relaxgeo plot relaxgeo/examples/example41.py -o figures/example41-panels.png --layout side-by-side
 	$(BIN)/python figures/draw.py
+
+notebooks: $(READY)
+	$(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.record_timing=False \
+		--ExecutePreprocessor.store_widget_state=False notebooks/*.ipynb
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/run.py

@@ -28,7 +28,12 @@ from .rewrite.equivalent import single_level
 from .rewrite.products import basic_steps, multiply
 from .solvers.matrices import to_cvxpy, to_scipy
 from .solvers.solutions import Solution, solve
+from .studies.best import ideal
 from .studies.comparison import compare
+from .studies.explanation import explain
+from .studies.looseness import scan
+from .studies.ranking import rank
+from .view.explorer import explore
 from .view.pictures import plot
 
 __version__ = "0.1.0"
@@ -58,10 +63,13 @@ __all__ = [
     "eliminate",
     "exactly",
     "exp",
+    "explain",
+    "explore",
     "export",
     "formulate",
     "from_pyomo",
     "hull",
+    "ideal",
     "interval_m",
     "linearize",
     "load",
@@ -70,7 +78,9 @@ __all__ = [
     "one_of",
     "plot",
     "project",
+    "rank",
     "save_certificate",
+    "scan",
     "single_level",
     "solve",
     "sqrt",

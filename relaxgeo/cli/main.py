@@ -9,7 +9,7 @@ import click
 
 from .. import __version__
 from ..errors import RelaxgeoError
-from . import file_commands, proof_commands, shadow_commands, solve_command
+from . import file_commands, proof_commands, scan_command, shadow_commands, solve_command
 from .terminal import BAD_INPUT, INTERRUPTED, OUR_FAULT, exit_code, say, watched
 
 
@@ -29,6 +29,7 @@ for command in (
     *shadow_commands.COMMANDS,
     *proof_commands.COMMANDS,
     solve_command.solve,
+    scan_command.scan,
     *file_commands.COMMANDS,
 ):
     relaxgeo.add_command(command)

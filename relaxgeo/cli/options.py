@@ -102,6 +102,10 @@ formulation_option = click.option(
 solver_option = click.option(
     "--solver", metavar="NAME", help="A mixed-integer back end of CVXPY.  [default: HIGHS]"
 )
+executor_options = _together(
+    click.option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Use N processes."),
+    click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster."),
+)
 certificate_option = output_option(
     "--certificate", help="Save the evidence, for `relaxgeo verify`."
 )

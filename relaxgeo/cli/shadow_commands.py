@@ -6,26 +6,33 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..effort import activity
 from ..errors import InputError, LimitError
 from ..formats.files import write_whole
+from ..solvers.backends import Settings
 from ..studies.comparison import Comparison, compare_entries
+from ..studies.explanation import Explanation
 from ..view.pictures import LAYOUTS, figure_of
+from ..view.reports import json_of
+from .executors import executor_for
 from .options import (
     Request,
     certificate_option,
+    executor_options,
     formulation_option,
     model_options,
     output_option,
     shadow_options,
+    solver_option,
     table_options,
     time_limit_option,
 )
-from .terminal import FINE, certify, exit_code, say, show
+from .terminal import FINE, certify, exit_code, say, show, stdout_kept_clean
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-TIME_LIMIT = "For each shadow.  [default: 60 for vertex and fm, none for lp]"
+TIME_LIMIT = "For each shadow.  [default: 60 for vertex, fm and MILPs, none for lp]"
 PICTURES = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -53,22 +60,48 @@ def save_figure(figure: "Figure", path: Path) -> None:
     say(f"Wrote {path}")
 
 
+def _compared(request: Request, ideal: bool) -> Comparison:
+    listed, viewpoint = request.entries(), request.viewpoint()
+    with executor_for(request.options) as executor:
+        comparison = compare_entries(listed, viewpoint, executor)
+    with stdout_kept_clean():
+        return comparison.with_ideal(_settings(request)) if ideal else comparison
+
+
+def _settings(request: Request) -> Settings:
+    return Settings(request.options["solver"], request.time_limit)
+
+
 @click.command()
 @model_options
 @formulation_option
 @shadow_options
+@click.option("--ideal", is_flag=True, help="Add the best possible shadow, and the excess over it.")
+@click.option("--explain", is_flag=True, help="Also say what produces each edge.")
+@solver_option
 @time_limit_option(TIME_LIMIT)
 @certificate_option
+@executor_options
 @table_options
-def area(certificate: Path | None, **options: Any) -> int:
+def area(ideal: bool, explain: bool, certificate: Path | None, **options: Any) -> int:
     """Print the size and the exact area of each formulation."""
     request = Request(options)
-    if certificate and options["floats"]:
-        raise InputError(
-            "--float skips the proofs, so there is no certificate. Drop one of the two."
-        )
-    comparison = compare_entries(request.entries(), request.viewpoint())
-    show(comparison, request.style)
+    if (certificate or explain) and options["floats"]:
+        needy = "--explain" if explain else "--certificate"
+        raise InputError(f"--float skips the proofs, which {needy} needs. Drop one of the two.")
+    comparison = _compared(request, ideal or explain)
+    best = comparison.ideal if explain else None
+    explained = [Explanation(s, best) for s in comparison.shadows] if best is not None else []
+    if request.style == "json":
+        by_name = {e.shadow.name: json_of(e) for e in explained}
+        rows = [row | by_name.get(row["formulation"], {}) for row in json_of(comparison)["rows"]]
+        show(comparison, "json", rows=rows)
+    else:
+        show(comparison, request.style)
+        for e in explained:
+            say(
+                "\n" + (repr(e) if request.style == "text" else e.table(request.style)), result=True
+            )
     certify(certificate, comparison.shadows)
     return _outcome(comparison, request)
 
@@ -79,17 +112,23 @@ def area(certificate: Path | None, **options: Any) -> int:
 @formulation_option
 @shadow_options
 @click.option("--layout", type=click.Choice(LAYOUTS), default="overlay", help="One panel, or many.")
+@click.option("--ideal", is_flag=True, help="Draw the best possible shadow.")
+@click.option("--optima", is_flag=True, help="Mark the LP and MILP optima.")
+@solver_option
 @time_limit_option(TIME_LIMIT)
-def plot(output: Path, layout: str, **options: Any) -> int:
+@executor_options
+def plot(output: Path, layout: str, ideal: bool, optima: bool, **options: Any) -> int:
     """Draw the shadows, the disjuncts and the feasible set."""
     picture_format(output)
     request = Request(options)
-    comparison = compare_entries(request.entries(), request.viewpoint())
+    comparison = _compared(request, ideal)
     for row in comparison:
         if row.reason:
             say(f"{row.name} is left out: {row.reason}")
     if comparison.shadows:
-        save_figure(figure_of(comparison, layout), output)
+        with activity("Drawing"):
+            figure = figure_of(comparison, layout, optima=_settings(request) if optima else None)
+        save_figure(figure, output)
     return _outcome(comparison, request)
 
 

@@ -10,11 +10,13 @@ from ..errors import InputError, LimitError
 from ..formats.files import write_whole
 from ..solvers.backends import Settings
 from ..solvers.solutions import Solution
-from ..studies.ranking import TABLE_4_2_4, Ranking, rank
+from ..studies.ranking import SECONDS, TABLE_4_2_4, Ranking, steps
 from ..view.reports import json_of, table_of
 from ..view.solving import values_csv
+from .executors import executor_for
 from .options import (
     Request,
+    executor_options,
     formulation_option,
     model_options,
     output_option,
@@ -23,8 +25,6 @@ from .options import (
     time_limit_option,
 )
 from .terminal import FALSE, FINE, INTERRUPTED, OPEN, cleanly, exit_code, say, show
-
-SECONDS = 300
 
 
 @click.command()
@@ -38,6 +38,7 @@ SECONDS = 300
 @click.option("--no-heuristics", is_flag=True, help="Turn the solver's heuristics off.")
 @click.option("--show", "shown", is_flag=True, help="Print the best solution.")
 @output_option("-o", "--output", help="Save the best solution, as .json or .csv.")
+@executor_options
 @table_options
 def solve(relax: bool, shown: bool, output: Path | None, **options: Any) -> int:
     """Solve each formulation, and check that they agree."""
@@ -49,11 +50,14 @@ def solve(relax: bool, shown: bool, output: Path | None, **options: Any) -> int:
     settings = Settings(options["solver"], seconds, options["gap"], *switches)
     listed, ranking, interrupted = request.entries(TABLE_4_2_4), None, False
     try:
-        for step, (k, ranking) in enumerate(cleanly(rank(listed, settings, relax)), 1):
-            if not ranking.relaxed:
-                say(str(ranking[k].solution or f"{ranking[k].name}: {ranking[k].error}"))
-            elif step == len(listed) and not relax and any(row.formulation for row in ranking):
-                say(ranking.table() + "\n", result=request.style == "text")
+        with executor_for(options) as executor:
+            for step, (k, ranking) in enumerate(
+                cleanly(steps(listed, settings, relax, executor)), 1
+            ):
+                if not ranking.relaxed:
+                    say(str(ranking[k].solution or f"{ranking[k].name}: {ranking[k].error}"))
+                elif step == len(listed) and not relax and any(row.formulation for row in ranking):
+                    say(ranking.table() + "\n", result=request.style == "text")
     except KeyboardInterrupt:
         if ranking is None:
             raise

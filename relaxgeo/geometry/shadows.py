@@ -104,7 +104,9 @@ class Shadow(ConvexSet):
         proofs = self.proof.multipliers if self.exact else [None] * len(sides)
         for (normal, bound, start, end), y in zip(sides, proofs, strict=False):
             if start is None or start != end:
-                p, cost = self.formulation.polyhedron, along(self.plane, normal).terms
+                p, (cost, constant) = self.formulation.polyhedron, along(self.plane, normal)
+                if y and p.proven_bound(cost, {}) == bound - constant:
+                    y = {}  # of all proofs, the bounds alone are the plainest
                 blamed = [] if y is None else weighted_sources(p, cost, y)
                 edges.append(
                     Edge(

@@ -6,17 +6,21 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
-from ..effort import seconds_or_inf
-from ..errors import LimitError, ModelError, RelaxgeoError
+from ..effort import activity, seconds_or_inf
+from ..errors import InputError, LimitError, ModelError, RelaxgeoError
 from ..geometry.shadows import Shadow, check_route, project
 from ..model.gdp import Model, axis_pair
 from ..reformulate.catalogue import Recipe
 from ..reformulate.formulation import Formulation, axis_expression
 from ..rewrite.envelopes import TOLERANCE
 from ..rewrite.products import MAX_DISJUNCTS
+from ..solvers.backends import Settings
+from .best import Ideal, ideal_of
 from .entries import Entry, entries
 from .report import Report
+from .workers import Crew
 
 Number = Fraction | float
 
@@ -52,9 +56,30 @@ class AreaRow:
 class Comparison(Report[AreaRow]):
     """The shadows of several formulations on the same axes. Index it by position or name."""
 
-    def __init__(self, rows: Sequence[AreaRow], model: Model, axes: tuple[object, object]) -> None:
+    def __init__(
+        self,
+        rows: Sequence[AreaRow],
+        model: Model,
+        axes: tuple[object, object],
+        ideal: Ideal | None = None,
+    ) -> None:
         super().__init__(rows)
-        self.model, self.axes = model, axes
+        self.model, self.axes, self.ideal = model, axes, ideal
+
+    def with_ideal(self, settings: Settings) -> Comparison:
+        """The same rows beside the best possible shadow: among rivals, that of the first."""
+        own = [
+            s for s in self.shadows if s.formulation.model.original.key == self.model.original.key
+        ]
+        # An M of the user's may cut off solutions, so such a formulation is the last choice.
+        known = min(
+            own,
+            key=lambda s: (s.formulation.M_given, s.area, s.name != "hull:nested"),
+            default=None,
+        )
+        return Comparison(
+            self.rows, self.model, self.axes, ideal_of(self.model, self.axes, known, settings)
+        )
 
     @property
     def shadows(self) -> list[Shadow]:
@@ -94,26 +119,47 @@ def compare(
     tolerance: object = TOLERANCE,
     time_limit: float | None = None,
     exact: bool = True,
+    ideal: bool = False,
+    executor: Any = None,
 ) -> Comparison:
     """The sizes and areas of several formulations: by default, the paper's seven.
 
-    A row that cannot be had holds its `reason`, and the others are still made.
+    A row that cannot be had holds its `reason`, and the others are still made. `ideal` adds
+    the best possible shadow. The rows can be spread over a `concurrent.futures` executor.
     """
     listed = entries(model, formulations, Recipe(M, limit, tolerance=tolerance))
     pair = model.axes if axes is None else axis_pair(axes)
-    return compare_entries(listed, Viewpoint(pair, route, time_limit, exact))
+    found = compare_entries(listed, Viewpoint(pair, route, time_limit, exact), executor)
+    return found.with_ideal(Settings(None, time_limit)) if ideal else found
 
 
-def compare_entries(listed: Sequence[Entry], viewpoint: Viewpoint) -> Comparison:
+def _row(shared: tuple[Sequence[Entry], Viewpoint], k: int) -> AreaRow:
+    listed, viewpoint = shared
+    return viewpoint.row(listed[k])
+
+
+def compare_entries(
+    listed: Sequence[Entry], viewpoint: Viewpoint, executor: Any = None
+) -> Comparison:
     check_route(viewpoint.route, viewpoint.exact)
     seconds_or_inf(viewpoint.time_limit)
     for entry in listed:
         for axis in viewpoint.axes:
             axis_expression(entry.model, axis)
-    rows = [viewpoint.row(entry) for entry in listed]
+    rows = [AreaRow(entry.label) for entry in listed]
+    with Crew((listed, viewpoint), executor) as crew, activity("Comparing"):
+        for k, result in crew.map(_row, range(len(listed))):
+            if isinstance(result, InputError):
+                raise result
+            rows[k] = (
+                replace(rows[k], error=result) if isinstance(result, RelaxgeoError) else result
+            )
     mistakes = [row.error for row in rows if isinstance(row.error, ModelError)]
     if mistakes and not any(row.formulation for row in rows):
         raise mistakes[0]
+    return gathered(rows, listed[0].model, viewpoint.axes)
+
+
+def gathered(rows: Sequence[AreaRow], model: Model, axes: tuple[object, object]) -> Comparison:
     first = next((row.area for row in rows if row.shadow is not None), None)
-    rows = [replace(row, relative=ratio(row.area, first)) for row in rows]
-    return Comparison(rows, listed[0].model, viewpoint.axes)
+    return Comparison([replace(row, relative=ratio(row.area, first)) for row in rows], model, axes)

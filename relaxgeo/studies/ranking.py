@@ -3,22 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
-from ..errors import InputError, LimitError, ModelError, RelaxgeoError, SolverError
+from ..effort import activity
+from ..errors import InputError, ModelError, RelaxgeoError, SolverError
+from ..model.gdp import Model
+from ..reformulate.catalogue import Recipe
 from ..reformulate.formulation import Formulation
+from ..rewrite.envelopes import TOLERANCE
 from ..solvers.backends import Settings
 from ..solvers.solutions import Solution, relative_gap, solve_with
-from .entries import Entry
+from .entries import Entry, entries
 from .report import Report
 from .theorems import INCLUSIONS
+from .workers import Crew
 
 TABLE_4_2_4 = tuple(
     f"{method}:{form}"
     for method in ("big-m", "tight-m", "hull")
     for form in ("equivalent", "nested")
 )
+SECONDS = 300
+FOUND = ("optimal", "feasible")
 AGREEMENT = 1e-5  # solvers' numbers that differ by less, relatively, count as equal
 
 
@@ -93,36 +101,65 @@ class Ranking(Report[SolveRow]):
                 break
 
 
-FOUND = ("optimal", "feasible")
+class _Solver:
+    """Makes each formulation once in a process, for both of its solves."""
+
+    def __init__(self, listed: Sequence[Entry], settings: Settings) -> None:
+        self.listed, self.settings = listed, settings
+        self._made: dict[int, Formulation] = {}
+
+    def _formulation(self, k: int) -> Formulation:
+        if k not in self._made:
+            self._made[k] = self.listed[k].make()
+        return self._made[k]
+
+    def bounded(self, k: int) -> SolveRow:
+        made = self._formulation(k)
+        try:
+            return SolveRow(made.name, made, solve_with(made, self.settings, relax=True))
+        except SolverError as error:
+            return SolveRow(made.name, made, error=error)
+
+    def solved(self, k: int) -> Solution:
+        return solve_with(self._formulation(k), self.settings)
 
 
-def bounded(entry: Entry, settings: Settings) -> SolveRow:
-    try:
-        made = entry.make()
-    except (LimitError, ModelError) as error:
-        return SolveRow(entry.label, error=error)
-    try:
-        return SolveRow(entry.label, made, solve_with(made, settings, relax=True))
-    except SolverError as error:
-        return SolveRow(entry.label, made, error=error)
+def rank(
+    model: Model,
+    formulations: Iterable[str | Formulation] | None = None,
+    *,
+    relax: bool = False,
+    solver: str | None = None,
+    time_limit: float | None = SECONDS,
+    M: object = None,
+    tolerance: object = TOLERANCE,
+    executor: Any = None,
+) -> Ranking:
+    """Solve several formulations: by default the paper's six, for up to five minutes each."""
+    listed = entries(model, formulations, Recipe(M, tolerance=tolerance), TABLE_4_2_4)
+    *_, (_, ranking) = steps(listed, Settings(solver, time_limit), relax, executor)
+    return ranking
 
 
-def rank(listed: Sequence[Entry], settings: Settings, relax: bool) -> Iterator[tuple[int, Ranking]]:
+def steps(
+    listed: Sequence[Entry], settings: Settings, relax: bool, executor: Any
+) -> Iterator[tuple[int, Ranking]]:
     """The ranking after each step: first every LP bound, then the solves, tightest first."""
     settings.backend()
     rows, maximizing = [SolveRow(entry.label) for entry in listed], listed[0].model.maximizing
     if any(entry.model.maximizing != maximizing for entry in listed):
         raise InputError("Some rivals maximize and others minimize. Give all the same objective.")
-    for k, entry in enumerate(listed):
-        rows[k] = bounded(entry, settings)
-        yield k, Ranking(rows, maximizing, True)
-    if all(isinstance(row.error, ModelError) for row in rows) and rows[0].error:
-        raise rows[0].error
-    order = Ranking(rows, maximizing, True).tightness
-    for k in [] if relax else sorted(range(len(rows)), key=lambda k: -order(rows[k])):
-        if (made := rows[k].formulation) is not None:
-            try:
-                rows[k] = replace(rows[k], solution=solve_with(made, settings))
-            except SolverError as error:
-                rows[k] = replace(rows[k], error=error)
+    with Crew(_Solver(listed, settings), executor) as crew, activity("Ranking"):
+        for k, row in crew.map(_Solver.bounded, range(len(rows))):
+            if isinstance(row, InputError):
+                raise row
+            rows[k] = replace(rows[k], error=row) if isinstance(row, RelaxgeoError) else row
+            yield k, Ranking(rows, maximizing, True)
+        if all(isinstance(row.error, ModelError) for row in rows) and rows[0].error:
+            raise rows[0].error
+        tightness = Ranking(rows, maximizing, True).tightness
+        due = [k for k, row in enumerate(rows) if row.formulation and not relax]
+        for k, found in crew.map(_Solver.solved, sorted(due, key=lambda k: -tightness(rows[k]))):
+            failed = isinstance(found, RelaxgeoError)
+            rows[k] = replace(rows[k], **{"error" if failed else "solution": found})  # type: ignore[arg-type]
             yield k, Ranking(rows, maximizing, False)

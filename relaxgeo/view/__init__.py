@@ -1,5 +1,5 @@
 """Tables, plots and notebook displays."""
 
-from . import reports, solving
+from . import explaining, reports, solving
 
-__all__ = ["reports", "solving"]  # importing them registers each report's table and JSON
+__all__ = ["explaining", "reports", "solving"]  # each registers its reports' tables and JSON

@@ -17,6 +17,8 @@ from ..exact.planar import Region
 from ..geometry.figures import Box, ConvexSet, clipped
 from ..geometry.shadows import Shadow
 from ..rational import to_float
+from ..studies.best import Ideal
+from ..studies.optima import Optima
 from ..studies.pieces import outlines, piece_regions
 from .escaping import for_matplotlib
 
@@ -53,30 +55,36 @@ class Scene:
     """What the panels of one figure share."""
 
     def __init__(
-        self, shadows: Sequence[ConvexSet], disjuncts: bool = True, feasible: bool = True
+        self,
+        shadows: Sequence[ConvexSet],
+        disjuncts: bool,
+        feasible: bool,
+        ideal: Ideal | None,
+        optima: Optima | None,
     ) -> None:
-        self.shadows = shadows
-        self.box = _window([shadow.region for shadow in shadows])
+        self.shadows, self.ideal, self.optima = shadows, ideal, optima
+        self.box = _window([s.region for s in (*shadows, *([ideal.outer] if ideal else []))])
         self.outlines, self.pieces, self.rough = {}, [], False
         owners = [s for s in shadows if isinstance(s, Shadow)]
         # Rival models may differ in their solutions, so those of one would mislead.
-        if (
-            len(
-                {
-                    s.formulation.model.original.name or id(s.formulation.model.original)
-                    for s in owners
-                }
-            )
-            == 1
-        ):
+        if len({s.formulation.model.original.key for s in owners}) == 1:
             model = owners[0].formulation.model
             frame = (owners[0].frame[0].expression, owners[0].frame[1].expression)
             self.rough = owners[0].formulation.approximate
             if disjuncts:
-                self.outlines = outlines(model.original, frame, MOST_OUTLINES)
+                found = outlines(model.original, frame, MOST_OUTLINES)
+                self.outlines = {path: r for path, r in found.items() if not self._within(r)}
             if feasible:
                 listed = model if self.rough else model.original
                 self.pieces = piece_regions(listed, frame, MOST_PIECES) or []
+
+    def _within(self, outline: Region) -> bool:
+        """An outline around all the shadows says nothing about them."""
+        regions = [shadow.region for shadow in self.shadows]
+        return outline not in regions and all(
+            all(map(outline.holds, r.vertices)) and all(map(outline.recedes, r.rays))
+            for r in regions
+        )
 
     def _points(self, region: Region) -> list[tuple[float, float]]:
         left, bottom, right, top = self.box
@@ -100,7 +108,10 @@ class Scene:
         ax.add_patch(outline).set_zorder(2)
         return Patch(edgecolor=colour, linewidth=1.2, **fill)
 
-    def finish(self, ax: Axes) -> dict[str, Any]:
+    def swatch(self, k: int) -> Patch:
+        return Patch(facecolor=_tint(COLOURS[k]), edgecolor=COLOURS[k], linewidth=1.2)
+
+    def finish(self, ax: Axes, only: int | None = None) -> dict[str, Any]:
         """Draw all but the shadows, and give the entries that this adds to a legend."""
         extras: dict[str, Any] = {}
         if self.pieces:
@@ -109,10 +120,44 @@ class Scene:
         if self.outlines:
             self._disjuncts(ax)
             extras["disjuncts"] = Line2D([], [], color=INK, linewidth=1, linestyle="--")
+        if self.ideal is not None:
+            extras |= self._ideal(ax, self.ideal)
+        if self.optima is not None:
+            extras |= self._optima(ax, self.optima, only)
         left, bottom, right, top = self.box
         a, b = map(for_matplotlib, self.shadows[0].axes)
         ax.set(xlim=(left, right), ylim=(bottom, top), xlabel=a, ylabel=b)
         ax.spines[["top", "right"]].set_visible(False)
+        return extras
+
+    def _ideal(self, ax: Axes, ideal: Ideal) -> dict[str, Any]:
+        parts = [(ideal, "-")] if ideal.exact else [(ideal.inner, "-"), (ideal.outer, ":")]
+        extras = {}
+        for part, dashes in parts:
+            points = self._points(part.region)
+            x, y = zip(*points, points[0], strict=True) if points else ((), ())
+            marker = "o" if len(points) == 1 else ""
+            (line,) = ax.plot(x, y, dashes, color=INK, linewidth=2, marker=marker, zorder=3.5)
+            extras[part.name + ", approximate" * part.approximate] = line
+        return extras
+
+    def _optima(self, ax: Axes, optima: Optima, only: int | None) -> dict[str, Any]:
+        extras: dict[str, Any] = {}
+        style: dict[str, Any] = {"linestyle": "", "markeredgecolor": INK, "clip_on": False}
+        shown = [(k, at) for k, at in enumerate(optima.relaxed) if at and only in (None, k)]
+        for n, (k, at) in enumerate(shown):
+            # Equal optima are drawn as rings around each other.
+            size = 8 + 4 * sum(at == other for _, other in shown[n + 1 :])
+            ax.plot(
+                *at, marker="o", markersize=size, color=COLOURS[k % len(COLOURS)], zorder=6, **style
+            )
+            extras["an LP optimum"] = Line2D([], [], marker="o", color="white", **style)
+        if optima.solution is not None:
+            label = "MILP optimum" if optima.proven else "best solution found"
+            star = ax.plot(
+                *optima.solution, marker="*", markersize=14, color="white", zorder=7, **style
+            )
+            extras[label] = star[0]
         return extras
 
     def _feasible_set(self, ax: Axes) -> None:
@@ -147,7 +192,7 @@ class Scene:
             names.setdefault((at[0], at[1], parent), []).append(path[-1].name)
         for (at_x, at_y, parent), group in names.items():
             ax.annotate(
-                for_matplotlib("\n".join(group)),
+                for_matplotlib("\n".join(group if len(group) < 4 else [*group[:2], "…"])),
                 (at_x, at_y),
                 (-3, -3) if parent else (0, 0),
                 textcoords="offset points",

@@ -12,8 +12,12 @@ from ..errors import InputError, unknown_name
 from ..geometry.figures import ConvexSet
 from ..geometry.shadows import Shadow
 from ..rational import short_text
+from ..solvers.backends import Settings
+from ..studies.best import Ideal
 from ..studies.comparison import Comparison, ratio
-from .cells import percent_cell
+from ..studies.looseness import PairRow, Scan
+from ..studies.optima import optima_of
+from .cells import decimal_cell, percent_cell
 from .escaping import for_matplotlib
 
 if TYPE_CHECKING:
@@ -23,43 +27,58 @@ if TYPE_CHECKING:
     from .canvas import Scene
 
 LAYOUTS = ("overlay", "side-by-side")
+WORST = 9  # pairs of a scan in its picture
 
 
 def plot(
-    comparison_or_shadows: Comparison | ConvexSet | Iterable[ConvexSet],
+    comparison_or_shadows: Comparison | Scan | ConvexSet | Iterable[ConvexSet],
     *,
     ax: Any = None,
     layout: str = "overlay",
     disjuncts: bool = True,
     feasible: bool = True,
+    optima: bool = False,
 ) -> Any:
     """Draw shadows, the largest at the back, and return the matplotlib axes.
 
-    `layout="side-by-side"` gives each shadow a panel, and returns the list of their axes.
+    `layout="side-by-side"` gives each shadow a panel, and returns the list of their axes. So does
+    a scan, for its loosest pairs. `optima` marks the LP optima, and solves the MILP for its own.
     """
-    shadows = _checked(comparison_or_shadows)
     if layout not in LAYOUTS:
         raise unknown_name("layout", layout, LAYOUTS)
-    from .canvas import Scene
-
-    scene = Scene(shadows, disjuncts, feasible)
+    what, parts = comparison_or_shadows, (disjuncts, feasible, Settings() if optima else None)
+    if isinstance(what, Scan):
+        if ax is not None:
+            raise InputError("A scan makes its own grid, so leave out ax. Or plot one of its rows.")
+        return _worst(what, _new_figure())
+    scene = _scene(what, *parts)
     if ax is None:
-        from matplotlib import pyplot
-
-        return draw(scene, pyplot.figure(), layout)
+        return draw(scene, _new_figure(), layout)
     if layout == "overlay":
         return _overlay(scene, ax)
     panels = list(getattr(ax, "flat", ax)) if isinstance(ax, Iterable) else []
-    if len(panels) < len(shadows):
+    if len(panels) < len(scene.shadows):
         raise InputError(
-            f"Side by side, ax must be a list of {len(shadows)} axes. Or leave it out."
+            f"Side by side, ax must be a list of {len(scene.shadows)} axes. Or leave it out."
         )
     return _side_by_side(scene, panels)
 
 
-def _checked(what: object) -> list[ConvexSet]:
+def _new_figure() -> Figure:
+    from matplotlib import pyplot
+
+    return pyplot.figure()
+
+
+def _scene(
+    what: object, disjuncts: bool = True, feasible: bool = True, optima: Settings | None = None
+) -> Scene:
+    from .canvas import Scene
+
     if isinstance(what, Comparison):
-        what = what.shadows
+        what = [*what.shadows, *([what.ideal] if what.ideal else [])]
+    elif isinstance(what, PairRow):
+        what = [what.outer, what.inner]
     items = list(what) if isinstance(what, Iterable) else [what]
     shadows: list[Any] = [getattr(item, "shadow", item) for item in items]
     if not shadows or not all(isinstance(s, ConvexSet) for s in shadows):
@@ -69,17 +88,24 @@ def _checked(what: object) -> list[ConvexSet]:
     if len(pairs := {s.axes for s in shadows}) > 1:
         found = " and ".join(sorted(f"({', '.join(pair)})" for pair in pairs))
         raise InputError(f"The shadows lie on different axes, {found}. Draw them apart.")
-    return shadows
+    best = next((s for s in shadows if isinstance(s, Ideal)), None)
+    others = [s for s in shadows if s is not best]
+    if best is not None and not others:
+        others, best = [best] if best.exact else [best.outer, best.inner], None
+    solvable = optima is not None and all(isinstance(s, Shadow) for s in others)
+    marks = optima_of(others, optima) if optima and solvable else None
+    return Scene(others, disjuncts, feasible, best, marks)
 
 
-def figure_of(what: object, layout: str = "overlay", **parts: bool) -> Figure:
+def figure_of(what: object, layout: str = "overlay", **parts: Any) -> Figure:
     """A figure that pyplot does not know of, for files and notebook displays."""
     from matplotlib.figure import Figure
 
-    from .canvas import Scene
-
     figure = Figure()
-    draw(Scene(_checked(what), **parts), figure, layout)
+    if isinstance(what, Scan):
+        _worst(what, figure)
+    else:
+        draw(_scene(what, **parts), figure, layout)
     return figure
 
 
@@ -89,6 +115,34 @@ def draw(scene: Scene, figure: Figure, layout: str) -> Any:
         figure.set_size_inches(8.6, 4.4)
         return _overlay(scene, figure.subplots())
     return _side_by_side(scene, grid(figure, len(scene.shadows)))
+
+
+def _worst(scan: Scan, figure: Figure) -> list[Axes]:
+    alike: dict[object, list[PairRow]] = {}
+    for row in scan:
+        if row.outer is not None:
+            alike.setdefault((row.outer, row.inner), []).append(row)
+    rows = [group[0] for group in alike.values()][:WORST]
+    if not rows:
+        raise InputError("No pair of the scan was finished, so there is nothing to draw.")
+    figure.set_layout_engine("constrained")
+    panels = grid(figure, len(rows))
+    for ax, row in zip(panels, rows, strict=True):
+        scene, same = _scene(row, False, False), row.outer == row.inner
+        order = sorted(range(2), key=lambda k: -scene.shadows[k].area)
+        for k in order:
+            scene.shadow(ax, k, same and k, 1 + same)
+        scene.finish(ax)
+        others = len(alike[row.outer, row.inner]) - 1
+        more = f", and {others} more alike" if others else ""
+        ax.set_title(f"ratio {decimal_cell(row.ratio, 4)}{more}", fontsize=10)
+    names = (
+        for_matplotlib(f" {f.name}" + ", approximate" * f.approximate)
+        for f in (scan.outer, scan.inner)
+    )
+    place: Any = "outside lower center"
+    figure.legend([scene.swatch(k) for k in range(2)], names, loc=place, ncols=2, frameon=False)
+    return panels
 
 
 def grid(figure: Figure, count: int) -> list[Axes]:
@@ -136,11 +190,12 @@ def _overlay(scene: Scene, ax: Axes) -> Axes:
 def _side_by_side(scene: Scene, panels: list[Axes]) -> list[Axes]:
     for k, (ax, caption) in enumerate(zip(panels, _captions(scene.shadows), strict=False)):
         scene.shadow(ax, k)
-        extras = scene.finish(ax)
+        extras = scene.finish(ax, k)
         ax.set_title(caption, fontsize=10)
         if k == 0 and extras and ax.figure.get_constrained_layout():
             place: Any = "outside lower center"
-            ax.figure.legend(extras.values(), extras, loc=place, ncols=5, frameon=False)
+            across = 2 if len(panels) < 3 else 4
+            ax.figure.legend(extras.values(), extras, loc=place, ncols=across, frameon=False)
     return panels
 
 

@@ -4,9 +4,11 @@ from functools import singledispatch
 from typing import Any
 
 from ..geometry.containment import Verdict
+from ..geometry.figures import ConvexSet
 from ..model.gdp import Model
 from ..reformulate.formulation import Formulation
-from ..studies.comparison import AreaRow, Comparison
+from ..studies.best import Ideal
+from ..studies.comparison import AreaRow, Comparison, Number, ratio
 from ..studies.theorems import Finding, Findings
 from .cells import NOTHING, decimal_cell, exact_cell, exact_json, percent_cell, points_json
 from .escaping import for_html
@@ -14,6 +16,10 @@ from .tables import Table
 
 Json = dict[str, Any]
 SIZES = ("binary", "integer", "continuous", "constraints")
+BOUNDED_IDEAL = (
+    "Approximate: the ideal shadow has too many pieces to list. Its inner bound is spanned by "
+    "exact solutions, and its outer bound is a MILP solver's."
+)
 IN_FLOATS = "Approximate: found in floating point, with no proof."
 
 
@@ -66,16 +72,40 @@ def _area_table(report: Comparison) -> Table:
     header = ["formulation", *sizes, "kind", "area", *(["decimal"] if exact else []), "relative"]
     title = f"Shadows on ({', '.join(_axis_labels(report))})"
     approximate = any(shadow.approximate for shadow in report.shadows)
+    if (best := report.ideal) is not None:
+        header.append("excess")
+        for cells, row in zip(rows, report, strict=True):
+            cells.append(_span(*(percent_cell(e) for e in _excesses(row.area, best))))
+        areas, first = (best.inner.area, best.outer.area), _first_area(report)
+        numbers = [exact_cell(best.area) if best.exact else NOTHING] * exact
+        numbers.append(_span(*map(decimal_cell, areas)))
+        numbers.append(_span(*(percent_cell(ratio(area, first)) for area in areas)))
+        rows.append(["ideal", *[NOTHING] * len(sizes), best.kind, *numbers, NOTHING])
+        notes += [] if best.exact else [BOUNDED_IDEAL]
+        approximate |= best.approximate
     return Table(title, header, rows, notes, (0, len(sizes) + 1), approximate)
 
 
-def _area_json(row: AreaRow) -> Json:
-    shadow = row.shadow
+def _span(low: str, high: str) -> str:
+    return low if low == high else f"{low} to {high}"
+
+
+def _first_area(report: Comparison) -> Number | None:
+    return next((shadow.area for shadow in report.shadows), None)
+
+
+def _excesses(area: Number | None, best: Ideal) -> list[Number | None]:
+    """The least and the most by which an area exceeds the ideal one, as a share of that."""
+    ratios = (ratio(area, bound.area) for bound in (best.outer, best.inner))
+    return [None if r is None else r - 1 for r in ratios]
+
+
+def _area_json(row: AreaRow, shadow: ConvexSet | None) -> Json:
     return {
         "formulation": row.name,
         **sizes_json(row.formulation),
         "kind": shadow and shadow.kind,
-        "area": exact_json(row.area),
+        "area": shadow and exact_json(shadow.area),
         "relative": exact_json(row.relative),
         "vertices": shadow and points_json(shadow.vertices),
         "rays": shadow and points_json(shadow.rays),
@@ -87,7 +117,17 @@ def _area_json(row: AreaRow) -> Json:
 
 @json_of.register
 def _comparison_json(report: Comparison) -> Json:
-    return {"axes": _axis_labels(report), "rows": [_area_json(row) for row in report]}
+    rows = [_area_json(row, row.shadow) for row in report]
+    if (best := report.ideal) is not None:
+        for found, row in zip(rows, report, strict=True):
+            found["least_excess"], found["excess"] = map(exact_json, _excesses(row.area, best))
+        own = AreaRow("ideal", relative=ratio(best.area, _first_area(report)))
+        bounds = {
+            "inner_area": exact_json(best.inner.area),
+            "outer_area": exact_json(best.outer.area),
+        }
+        rows.append(_area_json(own, best) | bounds | {"exact": best.exact})
+    return {"axes": _axis_labels(report), "rows": rows}
 
 
 def verdict_html(verdict: Verdict) -> str:

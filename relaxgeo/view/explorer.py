@@ -1,0 +1,114 @@
+"""The notebook widget."""
+
+import importlib.util
+import math
+import warnings
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+from ..errors import ModelError, RelaxgeoError, RelaxgeoWarning, missing_extra
+from ..model.gdp import Model, axis_pair, checked_model
+from ..rational import Q, parse, to_float
+from ..reformulate.catalogue import FORMS, METHODS, PLAIN, Recipe, canonical_name, default_names
+from ..reformulate.formulation import Formulation, axis_expression
+from ..studies.comparison import AreaRow, Viewpoint, gathered
+from ..studies.entries import Entry
+from .escaping import for_html
+from .pictures import figure_of, png_of
+
+
+def explore(model: Model, axes: Any = None, formulations: Iterable[str] | None = None) -> Any:
+    """A Jupyter widget: pick the axes, the formulations and M, and see the shadows and areas."""
+    checked_model(model, "explore")
+    if importlib.util.find_spec("ipywidgets") is None:
+        raise missing_extra("explore", "notebook")
+    pair = model.axes if axes is None else axis_pair(axes)
+    names = default_names(model) if formulations is None else map(canonical_name, formulations)
+    return _Explorer(Recipe().prepare(model), pair, list(names)).widget
+
+
+class _Explorer:
+    def __init__(self, model: Model, axes: tuple[object, object], shown: list[str]) -> None:
+        import ipywidgets as w
+
+        self.model, self._made, self._row = (
+            model,
+            lru_cache(32)(self._make),
+            lru_cache(256)(self._project),
+        )
+        self.axes: dict[str, object] = {name: name for name in model.names}
+        self.axes |= {"objective": "objective"} if model.objective is not None else {}
+        self.axes |= {str(axis): axis for axis in axes if not isinstance(axis, str)}
+        self.pickers = [
+            w.Combobox(
+                str(axis), options=list(self.axes), description=side, placeholder="type to search"
+            )
+            for axis, side in zip(axes, ("across", "up"), strict=True)
+        ]
+        forms = FORMS if model.nesting > 1 else FORMS[:1]
+        offered = [f"{m}:{f}" for f in forms for m in METHODS] if model.nesting else [PLAIN]
+        self.toggles = {
+            name: w.Checkbox(
+                name in shown, description=name, indent=False, layout={"width": "auto"}
+            )
+            for name in dict.fromkeys([*offered, *shown])
+        }
+        self.order = list(dict.fromkeys([*shown, *offered]))
+        M = self._default_m()
+        self.slider = w.FloatLogSlider(
+            M, min=0, max=math.log10(M) + 2, step=0.05, description="M", continuous_update=False
+        )
+        self.picture, self.table = w.Image(format="png", layout={"max_width": "860px"}), w.HTML()
+        grid = {"grid_template_columns": "repeat(4, 190px)", "margin": "0 0 0 40px"}
+        controls = [
+            w.HBox([*self.pickers, self.slider]),
+            w.GridBox(list(self.toggles.values()), layout=grid),
+        ]
+        self.widget = w.VBox([*controls, self.picture, self.table])
+        for control in (*self.pickers, *self.toggles.values(), self.slider):
+            control.observe(self._update, "value")
+        self._update()
+
+    def _default_m(self) -> float:
+        try:
+            return min(to_float(self._made("big-m:nested", None)[0].M or Q(100)), 1e100)
+        except ModelError:  # a variable has no bound
+            return 1000.0
+
+    def _make(self, name: str, M: Q | None) -> tuple[Formulation, list[str]]:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", RelaxgeoWarning)
+            made = Entry(name, self.model, name, Recipe(M)).make()
+        return made, [str(warning.message) for warning in caught]
+
+    def _project(self, name: str, M: Q | None, a: str, b: str) -> tuple[AreaRow, list[str]]:
+        try:
+            made, said = self._made(name, M)
+        except RelaxgeoError as error:
+            return AreaRow(name, error=error), []
+        return Viewpoint((self.axes[a], self.axes[b])).row(Entry(name, made.model, made)), said
+
+    def _update(self, _: object = None) -> None:
+        a, b = (picker.value for picker in self.pickers)
+        M, names = (
+            parse(f"{self.slider.value:.3g}"),
+            [n for n in self.order if self.toggles[n].value],
+        )
+        self.slider.disabled = not any(name.startswith("big-m") for name in names)
+        try:
+            for text in (a, b):
+                axis_expression(self.model, self.axes.get(text, text))
+            self.table.value = "<p>Working…</p>"
+            found = [self._row(n, M if n.startswith("big-m") else None, a, b) for n in names]
+            report = gathered([row for row, _ in found], self.model, (a, b))
+            picture = png_of(figure_of(report), 100) if report.shadows else b""
+        except RelaxgeoError as error:
+            self.table.value, picture = f"<p>{for_html(str(error))}</p>", b""
+        else:
+            said = dict.fromkeys(text for _, texts in found for text in texts)
+            notes = "".join(f"<p><b>Warning:</b> {for_html(text)}</p>" for text in said)
+            table = report.table("html") if names else "<p>Tick a formulation.</p>"
+            self.table.value = f'<div class="jp-RenderedHTMLCommon">{notes}{table}</div>'
+        self.picture.value = picture
+        self.picture.layout.display = None if picture else "none"
