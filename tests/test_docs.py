@@ -11,6 +11,9 @@ from pathlib import Path
 
 import pytest
 
+import relaxgeo as rg
+from relaxgeo.cli.main import relaxgeo
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -55,3 +58,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", file.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_reference_names_every_export_and_option():
+    words = set(re.findall(r"[\w-]+", (ROOT / "docs" / "reference.md").read_text()))
+    options = {
+        o for c in relaxgeo.commands.values() for p in c.params for o in p.opts if o[:2] == "--"
+    }
+    assert {*rg.__all__, *relaxgeo.commands, *options} <= words

@@ -22,10 +22,14 @@ def _mark(row: EdgeRow) -> str:
     return f"{'wholly' if row.slack else 'partly'} outside, by up to {_far(row.distance)}"
 
 
+def _share(weight: float) -> str:
+    return f"{weight:.0%}" if weight >= 0.01 else "<1%"
+
+
 def _sources(row: EdgeRow) -> list[tuple[str, str]]:
-    lines = [(f"{share:.0%}", str(source)) for source, share in row.sources[:SHOWN]]
+    lines = [(_share(share), str(source)) for source, share in row.sources[:SHOWN]]
     rest = row.sources[SHOWN:]
-    return lines + [(f"{sum(w for _, w in rest):.0%}", f"{len(rest):,} more")] * bool(rest)
+    return lines + [(_share(sum(w for _, w in rest)), f"{len(rest):,} more")] * bool(rest)
 
 
 def _title(report: Explanation) -> str:
