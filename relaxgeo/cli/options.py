@@ -1,7 +1,9 @@
 """The options that commands share, and what they ask for."""
 
 import ast
+import re
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,17 +12,18 @@ import click
 
 from ..effort import activity
 from ..errors import InputError, unknown_name
+from ..formats.certificates import check_certificate_path
 from ..formats.files import check_writable
 from ..formats.loading import is_python, load
 from ..geometry.shadows import ROUTES
 from ..model.gdp import Model
 from ..rational import Q, parse
 from ..reformulate.catalogue import TABLE_4_1, Recipe
-from ..rewrite.envelopes import TOLERANCE
 from ..rewrite.products import MAX_DISJUNCTS
+from ..solvers.backends import Settings
 from ..studies.comparison import Viewpoint
 from ..studies.entries import Entry, entries, rival_entries, shared_axes
-from .terminal import stdout_kept_clean
+from .terminal import say, stdout_kept_clean
 
 F = TypeVar("F", bound=Callable[..., Any])
 STYLES = ("text", "markdown", "csv", "latex", "json")
@@ -81,14 +84,13 @@ model_options = _together(
         type=click.IntRange(1),
         default=MAX_DISJUNCTS,
         metavar="N",
-        help=f"The most that basic steps may make.  [default: {MAX_DISJUNCTS}]",
+        help=f"Basic steps may not grow a model past this.  [default: {MAX_DISJUNCTS}]",
     ),
     click.option(
         "--tolerance",
-        default=str(TOLERANCE),
         metavar="GAP",
         callback=_rational,
-        help=f"Between a smooth term and its tangents.  [default: {TOLERANCE}]",
+        help="Between a smooth term and its tangents. Larger is faster.  [default: about 1e-5]",
     ),
 )
 formulation_option = click.option(
@@ -150,7 +152,8 @@ def parameters_of(settings: Sequence[str]) -> dict[str, object]:
             spelt = text.capitalize() if text.lower() in ("true", "false", "none") else text
             parameters[name] = ast.literal_eval(spelt)
         except (ValueError, SyntaxError):
-            parameters[name] = text
+            ratio = re.fullmatch(r"-?\d{1,99}/[1-9]\d{0,99}", text)
+            parameters[name] = Fraction(text) if ratio else text
     return parameters
 
 
@@ -160,6 +163,10 @@ class Request:
     def __init__(self, options: Mapping[str, Any]) -> None:
         self.options = options
         self.names: tuple[str, ...] = options.get("names", ())
+        if options.get("certificate"):
+            check_certificate_path(options["certificate"])
+        if options.get("solver"):
+            Settings(options["solver"]).backend()
         self.time_limit: float | None = options.get("time_limit")
         styles = {s for s in STYLES if options.get(f"as_{s}") or options.get("style") == s}
         if len(styles) > 1:
@@ -200,6 +207,8 @@ class Request:
     def entries(self, default: tuple[str, ...] = TABLE_4_1) -> list[Entry]:
         if self.rivals:
             return rival_entries(self.models, self.names, self.recipe)
+        if self.names and not self.model.nesting and set(self.names) != {"plain"}:
+            say(f"note: {self.model.name} has no disjunction, so every method leaves it as it is.")
         return entries(self.model, self.names or None, self.recipe, default)
 
     def named(self, names: Sequence[str]) -> list[Entry]:

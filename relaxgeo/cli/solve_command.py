@@ -64,6 +64,8 @@ def solve(relax: bool, shown: bool, output: Path | None, **options: Any) -> int:
         interrupted = True
         say("Interrupted. These rows were finished:")
     assert ranking is not None
+    if not ranking.relaxed:
+        say("")
     best = _best(ranking)
     in_json = {"solution": best and json_of(best)} if shown and request.style == "json" else {}
     show(ranking, request.style, **in_json)

@@ -16,6 +16,7 @@ from .remarks import Remarks, fault
 
 MAX_COLUMNS, MAX_ENTRIES = 200_000, 50_000_000
 LINEARITY = ("linearity", "equality", "partial_enum", "partial_enumeration")
+OPTIONS = (*LINEARITY, "nonnegative", "maximize", "minimize", "hull")
 
 
 class Word(NamedTuple):
@@ -35,6 +36,10 @@ class _File:
             # lrs writes stars for a count that it does not know yet.
             starred = len(self.parts) == 2 and re.match(r"\s*\*{3,}\s+\d+\s+[a-z]+\s*$", line)
             words = (line if starred else re.split(r"(?:^|\s)[*#%]", line)[0]).lower().split()
+            if words[1:2] == ["representation"]:
+                words[:2] = ["-".join(words[:2])]
+            if len(self.parts) == 1 and words[1:] and words[0] in OPTIONS and words[1].isalpha():
+                continue  # a title that starts like an option
             for k, word in enumerate(words):
                 opens = word == "begin" and not k and all(w.isdigit() for w in words[1:2])
                 if opens and len(self.parts) > 1:
@@ -114,15 +119,16 @@ def read_cdd(text: str, label: str, suffix: str) -> Model:
         raise InputError(f"{label} does not say what its rows are. Add the line V-representation.")
     if strict := file.option("strict_inequality"):
         raise fault(label, strict[0].line, "strict inequalities make no closed set. Remove this.")
-    floor = 0 if (sign := file.option("nonnegative")) and _alone(file, sign[0]) else None
+    if (old := file.option("hull")) and kind is None:
+        raise fault(label, old[0].line, "say what the rows are, by the line V-representation.")
+    floor = 0 if file.option("nonnegative") else None
     xs = [remarks.variable(f"x{j}", floor, None) for j in range(1, width)]
     goal: dict[str, Any] = {}
     if objective := file.option("maximize", "minimize"):
         word, numbers = objective
-        if len(numbers) == width:
-            goal[word.text] = _affine(list(map(file.number, numbers)), xs)
-        elif word not in file.parts[0] or numbers:  # and so is no title
+        if len(numbers) != width:
             raise fault(label, word.line, f"'{word.text}' needs {width} numbers after it.")
+        goal[word.text] = _affine(list(map(file.number, numbers)), xs)
     if kind is None or kind[0].text[0] == "h":
         items = [
             Constraint(_affine(row, xs), "==" if i in linear else ">=", f"row {i + 1}")
@@ -141,10 +147,6 @@ def read_cdd(text: str, label: str, suffix: str) -> Model:
     # With rays alone, cddlib means a cone at the origin.
     items += [totals[0] == 1] if totals[0].terms or not rows else []
     return remarks.model([*xs, *weights], items, hidden=[w.name for w in weights], **goal)
-
-
-def _alone(file: _File, word: Word) -> bool:
-    return sum(other.line == word.line for other in file.options) == 1
 
 
 def _affine(row: Sequence[Q], xs: Sequence[Var]) -> Expr:

@@ -14,13 +14,22 @@ from ..exact.claims import Claim, ContainmentClaim, ShadowClaim, Subject
 from ..exact.documents import FORMAT, VERSION, from_document, to_document
 from ..model.gdp import Model, checked_model
 from ..reformulate.catalogue import remade
-from .files import read_text, write_whole
+from .files import read_text, suffix_of, write_whole
+from .loading import READERS
 
 _MALFORMED = (KeyError, TypeError, ValueError)
 
 
+def check_certificate_path(path: Path) -> None:
+    if suffix_of(path) in (".py", ".dat", *READERS):
+        raise InputError(
+            f"{path} is named like a model, and a certificate is JSON. End it in .json."
+        )
+
+
 def save_certificate(path: str | os.PathLike[str], *results: Any) -> None:
     """Save shadows and decided verdicts, with all their evidence, as JSON."""
+    check_certificate_path(Path(path))
     claims = [getattr(result, "claim", None) for result in results]
     if not claims or not all(isinstance(claim, ShadowClaim | ContainmentClaim) for claim in claims):
         raise InputError(

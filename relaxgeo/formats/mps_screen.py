@@ -1,12 +1,15 @@
 """A clean copy of an MPS file, in free or fixed columns."""
 
+import re
+
 from .screening import Screen
 
 SECTIONS = ("NAME", "OBJSENSE", "OBJSENS", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
+SENSES = ("MAX", "MAXIMIZE", "MIN", "MINIMIZE")
 UNSUPPORTED = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION"), "quadratic terms"),
     **dict.fromkeys(("SOS", "SETS"), "SOS constraints"),
-    **{name: f"{name} sections" for name in ("INDICATORS", "GENCONS", "PWLOBJ", "OBJNAME")},
+    **{name: f"{name} sections" for name in ("INDICATORS", "GENCONS", "PWLOBJ")},
     **{name: f"{name} sections" for name in ("LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS")},
 }
 FIXED_COLUMNS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
@@ -16,25 +19,48 @@ WITH_VALUE, WITHOUT = ("UP", "LO", "FX", "LI", "UI"), ("FR", "MI", "PL", "BV")
 class MpsScreen(Screen):
     def read(self, text: str) -> None:
         self._section, self._spaced, self._last = "", False, ""
+        self._lines: dict[str, list[str]] = {}
         self._sets: dict[str, str] = {}
         self._given: set[tuple[str, ...]] = set()
         for self.line, line in enumerate(text.split("\n"), 1):
             words = line.split()
             if not words or (words[0][0] in "*#" and (line[0] in "*#" or words[0] in "*#")):
                 if words[:1] == ["*SENSE:Maximize"]:  # PuLP says it nowhere else
-                    self.output.append("OBJSENSE\n MAX")
+                    self._lines["OBJSENSE"] = [" MAX"]
                 continue
-            if not self._heading(words, line) and self._section not in ("", "NAME"):
+            if self._section in ("", "NAME") and line.strip().upper() in SENSES:
+                self._section = "OBJSENSE"
+            if self._heading(words, line) or not self._section:  # or a title
+                continue
+            if self._section == "NAME" and re.search(r"(?i)max|obj", words[0]):
+                raise self.fault(
+                    f"{words[0]} is no known section. For a sense, write OBJSENSE MAX."
+                )
+            if self._section != "NAME":
                 self._entry(words, line)
         if self._section != "ENDATA":
             found = "ENDATA" if self._section else "ROWS section"
             raise self.fault(f"the file ends with no {found}. Is it cut off, or not MPS?")
+        for section in SECTIONS[1:]:  # HiGHS relies on this order
+            self.output += [section, *self._lines[section]] if section in self._lines else []
 
     def _heading(self, words: list[str], line: str) -> bool:
         word, early = words[0].upper(), self._section in ("", "NAME")
-        named = word in ("NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION", "OBJNAME")
+        named = word in (
+            "NAME",
+            "OBJSENSE",
+            "OBJSENS",
+            "QSECTION",
+            "QCMATRIX",
+            "CSECTION",
+            "OBJNAME",
+        )
         if len(words) > 1 and not (named and (early or not line[0].isspace())):
             return False
+        if word == "OBJNAME":
+            raise self.fault(
+                "OBJNAME is not read. Remove it, and put that row first among the N rows."
+            )
         if word in UNSUPPORTED:
             raise self.refusal(UNSUPPORTED[word])
         if word not in SECTIONS or (len(words) > 2 and word == "NAME" and not early):
@@ -42,7 +68,7 @@ class MpsScreen(Screen):
         if self._section == "ENDATA":
             raise self.fault("more follows ENDATA. Keep one model in a file.")
         self._section = "OBJSENSE" if word == "OBJSENS" else word
-        self.output += [] if word == "NAME" else [self._section]
+        self._lines.setdefault(self._section, [])
         if self._section == "OBJSENSE" and words[1:]:
             self._entry(words[1:], line)
         return True
@@ -58,7 +84,10 @@ class MpsScreen(Screen):
                 raise self.fault("more follows ENDATA. Move ENDATA to the end.")
             return
         read = getattr(self, f"_{self._section.lower()}")
-        self.output.append(" " + " ".join(read(words)))
+        if self._section != "ROWS":  # GLPK starts a comment with $ where a row's name would be
+            notes = (k for k, w in enumerate(words) if k > 2 and w[0] == "$" and w not in self.rows)
+            words = words[: next(notes, None)]
+        self._lines.setdefault(self._section, []).append(" " + " ".join(read(words)))
 
     def _objsense(self, words: list[str]) -> list[str]:
         if words[0].upper()[:3] not in ("MAX", "MIN") or words[1:]:

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -66,13 +66,14 @@ def name_of(component: Any) -> str:
     return str(component.name)
 
 
-def _fixed_truth(boolean: Any) -> bool | None:
-    binary = boolean.get_associated_binary()
-    for twin in (boolean, binary):
-        if twin is not None and twin.fixed:
-            if twin.value not in (0, 1):
-                raise ModelError(f"{twin.name} is fixed to {twin.value}. Fix it to 0 or 1.")
-            return bool(twin.value)
+def _fixed_truth(booleans: Sequence[Any]) -> bool | None:
+    """Of Booleans that share one binary."""
+    binary = booleans[0].get_associated_binary()
+    fixed = [twin for twin in (*booleans, binary) if twin is not None and twin.fixed]
+    if any(twin.value not in (0, 1) or twin.value != fixed[0].value for twin in fixed):
+        raise ModelError(f"{fixed[0].name} is not fixed to one of 0 and 1. Fix it to one.")
+    if fixed:
+        return bool(fixed[0].value)
     if binary is None or (binary.is_integer() and binary.bounds == (0, 1)):
         return None
     if binary.bounds in ((0, 0), (1, 1)):
@@ -89,18 +90,26 @@ class Importer:
         self.scopes: dict[int, Scope] = {}
         self.goals: dict[str, Any] = {}
         self.switched_off: set[int] = set()  # members of deactivated disjunctions
-        self.twins = {
-            id(binary): boolean
-            for boolean in m.component_data_objects(pyo.BooleanVar, **EVERYWHERE)
-            if (binary := boolean.get_associated_binary()) is not None
-        }
+        self.twins: dict[int, list[Any]] = {}  # the Booleans of one binary, an indicator first
+        for boolean in m.component_data_objects(pyo.BooleanVar, **EVERYWHERE):
+            self._note(boolean)
+
+    def _note(self, boolean: Any) -> None:
+        if (binary := boolean.get_associated_binary()) is not None:
+            group = self.twins.setdefault(id(binary), [])
+            if not any(twin is boolean for twin in group):
+                group.insert(len(group) * (name_of(boolean) == boolean.name), boolean)
+
+    def _group(self, boolean: Any) -> list[Any]:
+        return self.twins.get(id(boolean.get_associated_binary()), [boolean])
 
     def model(self) -> Model:
         declared = list(self.m.component_data_objects(pyo.Var, **EVERYWHERE))
         # The fixed ones come last, so that they are not the default axes.
         for x in sorted(declared, key=lambda x: x.fixed):
             if id(x) not in self.twins and x.parent_block().active:
-                self._variable(x)
+                with suppress(ModelError):  # it is raised again if a row uses the variable
+                    self._variable(x)
         self._read(self.root, self.m)
         self._adopt_strays()
         items = self._items(self.root)
@@ -125,14 +134,15 @@ class Importer:
         return self.booleans[id(b)]
 
     def _leaf(self, scope: Scope, node: Any) -> Expr | Proposition:
-        boolean = node if node.is_logical_type() else self.twins.get(id(node))
-        if boolean is None:
+        logical = node.is_logical_type()
+        group = self._group(node) if logical else self.twins.get(id(node))
+        if group is None:
             x = self._variable(node)
             return as_expr(node.value) if node.fixed else x
-        if (truth := _fixed_truth(boolean)) is not None:
-            return (TRUE if truth else FALSE) if boolean is node else as_expr(int(truth))
-        self.readers[id(boolean)].add(scope)
-        return self._boolean(boolean) if boolean is node else self._boolean(boolean).binary
+        if (truth := _fixed_truth(group)) is not None:
+            return (TRUE if truth else FALSE) if logical else as_expr(int(truth))
+        self.readers[id(group[0])].add(scope)
+        return self._boolean(group[0]) if logical else self._boolean(group[0]).binary
 
     def _read(self, scope: Scope, block: Any) -> None:
         for component in list(block.component_objects(descend_into=False)):
@@ -143,7 +153,7 @@ class Importer:
             if kind in PASSIVE:
                 continue
             for part in component.values() if component.is_indexed() or len(component) else ():
-                if component.is_reference() and part.model() is self.m.model():
+                if component.is_reference() and self._is_read_in_place(part):
                     continue  # it is read where it was declared
                 if kind == "Disjunction" and not part.active:
                     self._note_deactivated(part)
@@ -154,6 +164,12 @@ class Importer:
                     )
                 elif part.active:
                     self._read_part(scope, kind, part)
+
+    def _is_read_in_place(self, part: Any) -> bool:
+        block, active = part.parent_block(), True
+        while block is not None and block is not self.m and block.ctype is not gdp.Disjunct:
+            block, active = block.parent_block(), active and block.active
+        return block is not None and (active or block is not self.m)
 
     def _note_deactivated(self, disjunction: Any) -> None:
         self.switched_off.update(map(id, disjunction.disjuncts))
@@ -176,7 +192,7 @@ class Importer:
         else:
             with _blaming(part):
                 if kind == "Constraint":
-                    scope.items += _rows(part, read)
+                    scope.items += _rows(part, read, scope.parent is None)
                 elif kind == "LogicalConstraint":
                     scope.items.append(read(part.expr))
                 elif self.goals or scope.parent:
@@ -189,10 +205,10 @@ class Importer:
         scope = self.scopes[id(disjunct)] = Scope(disjunct, parent)
         if len(list(scope.lineage())) > MAX_NESTING:
             raise ModelError(f"{disjunct.name} is nested over {MAX_NESTING} deep, the limit.")
-        self.twins[id(disjunct.binary_indicator_var)] = disjunct.indicator_var
+        self._note(disjunct.indicator_var)
         if disjunct.active:
             self._read(scope, disjunct)
-        elif _fixed_truth(disjunct.indicator_var) is not False:
+        elif _fixed_truth(self._group(disjunct.indicator_var)) is not False:
             raise ModelError(
                 f"{disjunct.name} is deactivated, but its indicator is not fixed to false. "
                 "Activate it, or fix the indicator."
@@ -228,7 +244,7 @@ class Importer:
 
     def _matters(self, disjunct: Any) -> bool:
         indicator = disjunct.indicator_var
-        used = id(indicator) in self.readers or _fixed_truth(indicator)
+        used = id(indicator) in self.readers or _fixed_truth(self._group(indicator))
         return bool(used) or id(disjunct) not in self.switched_off
 
     def _items(self, scope: Scope) -> list[object]:
@@ -244,16 +260,20 @@ class Importer:
                     # Pyomo leaves an inner indicator free while its parent is false.
                     made.append(Disjunct(f"{own.name} (active)", self._items(member)))
                     items.append(own.iff(made[-1]))
-                if (truth := _fixed_truth(indicator)) is not None:
+                if (truth := _fixed_truth(self._group(indicator))) is not None:
                     items.append(own if truth else ~own)
             made += [Disjunct(f"not {made[0].name}")] if name is None else []
             items.append(Disjunction(made, name))
         return items
 
 
-def _rows(constraint: Any, read: Any) -> Iterator[Constraint]:
+def _rows(constraint: Any, read: Any, is_global: bool) -> Iterator[Constraint]:
     body = as_number(read(constraint.body))
     sides = [(">=", constraint.lb, constraint.lower), ("<=", constraint.ub, constraint.upper)]
     for sense, end, expression in [("==", *sides[1][1:])] if constraint.equality else sides:
         if end is not None:
-            yield Constraint(body - as_number(read(expression)), sense, constraint.name)
+            row = Constraint(body - as_number(read(expression)), sense, constraint.name)
+            if is_global and not row.body.terms and any(h.constant > 0 for h in row.halves()):
+                message = f"With its fixed values, {row} is false in exact arithmetic."
+                warnings.warn(message + " Round them, or unfix one.", RelaxgeoWarning, stacklevel=2)
+            yield row

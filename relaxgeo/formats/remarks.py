@@ -39,6 +39,8 @@ class Remarks:
 
     def variable(self, column: str, lower: object, upper: object, integer: bool = False) -> Var:
         said = self.columns.get(column, {})
+        if said.get("binary"):
+            lower, upper, integer = 0, 1, True
         return Var(said.get("name", column), lower, upper, integer=said.get("integer", integer))
 
     def model(

@@ -19,6 +19,7 @@ class Screen:
         self.label, self.line = label, 1
         self.columns: dict[str, str] = {}
         self.rows: dict[str, str] = {}
+        self.binaries: set[str] = set()
         self.output: list[str] = []
 
     def fault(self, cause: str) -> InputError:

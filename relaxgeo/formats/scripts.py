@@ -60,6 +60,8 @@ def _reported(error: BaseException, label: str) -> RelaxgeoError:
         place, line = f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}", frames[-1].line
     if isinstance(error, ModuleNotFoundError) and error.name == "pyomo":
         cause = str(missing_extra("A Pyomo model", "pyomo"))
+    if line and ".solve(" in line:
+        cause += '\nPut the transforming and solving under `if __name__ == "__main__":`.'
     if isinstance(error, SystemExit):
         cause = 'The file exits. Put what it does as a program under `if __name__ == "__main__":`.'
     kind = type(error) if isinstance(error, RelaxgeoError) else InputError

@@ -8,13 +8,26 @@ from functools import lru_cache
 
 from ..errors import InputError
 from ..exact.polyhedron import Affine, Polyhedron, Row, graph
-from ..rational import ONE, Q, parse, to_float
+from ..rational import ONE, ZERO, Q, parse, to_float
 from ..reformulate.formulation import Formulation
 from .lp_screen import HEADING
+from .mps_screen import SECTIONS, UNSUPPORTED
 from .remarks import remark
 from .screening import INFINITE
 
 LONGEST = 60
+RESERVED = {
+    *SECTIONS,
+    *UNSUPPORTED,
+    "BND",
+    "MARKER",
+    "FREE",
+    "INT",
+    "SUBJECT",
+    "SUCH",
+    "LAZY",
+    "USER",
+}
 USABLE = (Q(1, 10**8), Q(10**14))  # solvers drop or refuse coefficients beyond these
 
 
@@ -28,7 +41,11 @@ class Names:
         stem = re.sub(r"[^A-Za-z0-9_(),.@]+", "_", name.replace("[", "(").replace("]", ")"))[
             :LONGEST
         ]
-        if HEADING.match(stem) or re.match(r"(?i)[^a-z_]|e(\d|$)|inf|nan|free$|rhs$|name$", stem):
+        if (
+            HEADING.match(stem)
+            or stem.upper() in RESERVED
+            or re.match(r"(?i)[^a-z_]|e(\d|$)|inf|nan", stem)
+        ):
             stem = f"_{stem}"
         legal = stem
         while legal in self._counts:
@@ -62,7 +79,9 @@ class Sheet:
         for j, (column, name) in enumerate(zip(columns, self.polyhedron.columns, strict=True)):
             facts: dict[str, object] = {"name": name} if name != column else {}
             facts |= {"auxiliary": True} if name not in own else {}
-            facts |= {"integer": True} if integers and j in self.formulation.integers else {}
+            if integers and j in self.formulation.integers:
+                binary = (self.polyhedron.lower[j], self.polyhedron.upper[j]) == (ZERO, ONE)
+                facts["binary" if binary else "integer"] = True
             if facts:
                 yield remark(column=column, **facts)
 

@@ -30,6 +30,8 @@ def read_solver_file(text: str, label: str, suffix: str) -> Model:
     integer = [kind.name == "kInteger" for kind in lp.integrality_] or [False] * lp.num_col_
     xs: list[Var] = []
     for alias, *rest in zip(lp.col_names_, lp.col_lower_, lp.col_upper_, integer, strict=True):
+        if columns[alias] in screen.binaries:  # HiGHS would let wider bounds win
+            rest[:2] = max(rest[0], 0), min(rest[1], 1)
         try:
             xs.append(remarks.variable(columns[alias], *rest))
         except ModelError:

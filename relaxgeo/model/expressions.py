@@ -159,6 +159,9 @@ class Expr:
     def __rpow__(self, other: object) -> NoReturn:
         _refuse(f"{other}**{_bracketed(self)}", "a variable exponent")
 
+    def __xor__(self, other: object) -> NoReturn:
+        raise ModelError(f"In Python ^ is no power. Write {_bracketed(self)}**{other}.")
+
     def __abs__(self) -> NoReturn:
         _refuse(f"abs({self})", "an absolute value")
 

@@ -47,7 +47,7 @@ class Proposition:
 
     def _no_arithmetic(self, other: object = None) -> NoReturn:
         raise ModelError(
-            f"{self} is a Boolean, not a number. For a 0/1 value write Y.binary; "
+            f"{self} is a Boolean, not a number. For a Boolean's 0/1 value add .binary; "
             "to count, use exactly, at_least or at_most."
         )
 

@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import InputError, unknown_name
 from ..model.gdp import Model, checked_model
 from ..rational import parse
-from ..rewrite.envelopes import TOLERANCE, linearize
+from ..rewrite.envelopes import linearize
 from ..rewrite.equivalent import single_level
 from ..rewrite.products import MAX_DISJUNCTS, basic_steps, multiply
 from .disaggregation import hull
@@ -55,7 +55,7 @@ class Recipe:
     limit: int = MAX_DISJUNCTS
     flatten: tuple[str, ...] = ()
     multiply: tuple[tuple[str, ...], ...] = ()
-    tolerance: object = TOLERANCE
+    tolerance: object = None
 
     def prepare(self, model: Model) -> Model:
         """The model after the rewrites that all its formulations share."""
@@ -113,7 +113,7 @@ def formulate(
     *,
     M: object = None,
     limit: int = MAX_DISJUNCTS,
-    tolerance: object = TOLERANCE,
+    tolerance: object = None,
 ) -> Formulation:
     """The formulation of that name, after `linearize` if the model needs it.
 

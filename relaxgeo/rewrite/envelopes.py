@@ -18,11 +18,11 @@ from ..errors import InputError, ModelError, RelaxgeoWarning
 from ..model.disjunctions import Block, Disjunct, Disjunction, Path, path_text, walk
 from ..model.expressions import Constraint, Expr, Smooth, Var, number
 from ..model.gdp import Model, Namer, checked_model
-from ..rational import ZERO, Q, coefficient_text, decimal_text, exact_text
+from ..rational import ONE, ZERO, Q, coefficient_text, decimal_text, exact_text
 from .curves import LARGEST, LARGEST_EXPONENT, Curve, Line, finer
 from .maxima import Contexts
 
-TOLERANCE = 1e-5
+TOLERANCE = Q(1, 10**5)
 MAX_TANGENTS = 1000
 
 Items = list[object]
@@ -54,7 +54,7 @@ class Approximation:
     """What `linearize` did. A gap bounds one term's error, times its coefficient."""
 
     source: Model
-    tolerance: Q
+    tolerance: Q | None
     meshes: Mapping[Site, Mesh]
     tangent_gap: Q
     secant_gap: Q
@@ -65,20 +65,21 @@ class Approximation:
         return ", ".join(["Approximate: smooth terms are relaxed to lines", *gaps]) + "."
 
 
-def linearize(model: Model, tolerance: object = TOLERANCE) -> Model:
+def linearize(model: Model, tolerance: object = None) -> Model:
     """A linear relaxation of a model with log, exp, sqrt or squares. A linear one is unchanged.
 
     Tangents come within `tolerance` of each term times its coefficient, unless that takes more
-    than 1,000 of them. The secant's gap is in `model.lineage.approximation`.
+    than 1,000 of them. The default is 1e-5, times the secant's gap if that is over 1, which takes
+    some 300 at most. Both gaps are in `model.lineage.approximation`.
     """
     checked_model(model, "linearize")
-    value = number(tolerance, "The tolerance")
-    if value <= 0:
+    value = None if tolerance is None else number(tolerance, "The tolerance")
+    if value is not None and value <= 0:
         raise InputError(f"The tolerance is {tolerance}. Give a number above 0, such as 1e-5.")
     return model if model.is_linear else with_meshes(model, value, {})
 
 
-def with_meshes(model: Model, tolerance: Q, meshes: Mapping[Site, Mesh]) -> Model:
+def with_meshes(model: Model, tolerance: Q | None, meshes: Mapping[Site, Mesh]) -> Model:
     with activity("Linearizing"):
         return _Linearizer(model, tolerance, meshes).model()
 
@@ -92,7 +93,7 @@ def _linear_part(h: Expr) -> Expr:
 
 
 class _Linearizer:
-    def __init__(self, source: Model, tolerance: Q, meshes: Mapping[Site, Mesh]) -> None:
+    def __init__(self, source: Model, tolerance: Q | None, meshes: Mapping[Site, Mesh]) -> None:
         self.source, self.tolerance, self.meshes = source, tolerance, dict(meshes)
         self.refining = bool(meshes)
         self.contexts, self.fresh = Contexts(source), Namer(source)
@@ -109,15 +110,15 @@ class _Linearizer:
                 goal += a * self._variable(term, a, "==", Site("", -1, k), (), term.name, items)
         gaps = (self.tangent_gap, self.secant_gap)
         made = Approximation(source, self.tolerance, self.meshes, *gaps)
-        if self.tangent_gap > self.tolerance and not self.refining:
+        if self.tolerance and self.tangent_gap > self.tolerance and not self.refining:
             warnings.warn(
                 f"At most {MAX_TANGENTS:,} tangents a term leave a gap of "
-                f"{decimal_text(self.tangent_gap, 2)}, over the tolerance of "
+                f"{decimal_text(self.tangent_gap, 4)}, over the tolerance of "
                 f"{decimal_text(self.tolerance)}. Narrow the bounds, or raise the tolerance.",
                 RelaxgeoWarning,
                 stacklevel=4,
             )
-        step = ("linearize", exact_text(self.tolerance))
+        step = ("linearize", exact_text(self.tolerance)) if self.tolerance else ("linearize",)
         return source.rewritten(step, items, objective=goal, approximation=made)
 
     def _items(self, block: Block, path: Path) -> list[object]:
@@ -183,7 +184,8 @@ class _Linearizer:
     def _mesh(self, term: Smooth, a: Q, site: Site, path: Path) -> Mesh:
         if site not in self.meshes:
             curve = self._curve(term, path)
-            knots = self._knots(curve, self.tolerance / abs(a), MAX_TANGENTS)
+            tolerance = self.tolerance or TOLERANCE * max(ONE, abs(a) * curve.secant_gap())
+            knots = self._knots(curve, tolerance / abs(a), MAX_TANGENTS)
             self.meshes[site] = Mesh(curve, tuple(knots), (curve.low, curve.high))
         return self.meshes[site]
 

@@ -9,7 +9,7 @@ from ..model.expressions import Atom, Constraint, Expr, Smooth, Var
 from ..model.gdp import Model
 from ..rational import to_float
 
-FEASIBILITY = 1e-6
+FEASIBILITY, ROUNDING = 1e-6, 1e-13
 Values = Mapping[str, float]
 
 
@@ -42,11 +42,18 @@ def value_of(h: Expr, values: Values) -> float:
 def excess(row: Constraint, values: Values) -> float:
     """The row's body if it is broken beyond the tolerance, and otherwise 0.
 
-    The tolerance is relative to the largest summand, and to 1 unless all coefficients are less.
+    The tolerance is what moving a continuous variable by 1e-6 would explain, or a smooth term by
+    1e-6 of its value. An integer's coefficient earns none, since that is how a large M leaks.
     """
-    summands = _summands(row.body, values)
-    floor = min(1.0, max((abs(to_float(a)) for a in row.body.terms.values()), default=0.0))
-    total, allowed = math.fsum(summands), FEASIBILITY * max(floor, *map(abs, summands))
+    summands, allowed = _summands(row.body, values), 0.0
+    for (x, a), summand in zip(row.body.terms.items(), summands[1:], strict=True):
+        size = abs(to_float(a))
+        if isinstance(x, Smooth):
+            size = max(size, abs(summand))
+        elif not isinstance(x, Var) or x.integer:
+            size = 0.0
+        allowed = max(allowed, FEASIBILITY * size)
+    total, allowed = math.fsum(summands), allowed + ROUNDING * max(map(abs, summands))
     broken = (total > allowed and row.sense != ">=") or (total < -allowed and row.sense != "<=")
     return total if broken else 0.0
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from ..effort import interruptible, seconds_or_inf
 from ..errors import InputError, RelaxgeoWarning, SolverError, missing_extra, unknown_name
 from .matrices import Matrices, cvxpy_parts
+from .scaling import equilibrated
 
 GAP = 1e-6
 Options = Mapping[str, Any]
@@ -180,6 +181,7 @@ def ask(m: Matrices, settings: Settings, seconds: float) -> Answer:
     from scipy.sparse import csr_array
 
     name, integer = settings.backend(), bool(m.integrality.any())
+    m, columns, gain = equilibrated(m)
     lower = np.where(m.integrality, np.ceil(m.lower), m.lower)
     upper = np.where(m.integrality, np.floor(m.upper), m.upper)
     if (lower > upper).any():
@@ -216,5 +218,5 @@ def ask(m: Matrices, settings: Settings, seconds: float) -> Answer:
     point = None if answer.x is None else np.array(answer.x, dtype=float).ravel()[:width]
     if point is not None and not (len(point) == width and np.isfinite(point).all()):
         point = None
-    known = answer.bound is not None and abs(answer.bound) < 1e20
-    return answer._replace(x=point, bound=answer.bound if known else None)
+    bound = answer.bound / gain if answer.bound is not None and abs(answer.bound) < 1e20 else None
+    return answer._replace(x=None if point is None else point * columns, bound=bound)

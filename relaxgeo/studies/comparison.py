@@ -14,7 +14,6 @@ from ..geometry.shadows import Shadow, check_route, project
 from ..model.gdp import Model, axis_pair
 from ..reformulate.catalogue import Recipe
 from ..reformulate.formulation import Formulation, axis_expression
-from ..rewrite.envelopes import TOLERANCE
 from ..rewrite.products import MAX_DISJUNCTS
 from ..solvers.backends import Settings
 from .best import Ideal, ideal_of
@@ -116,7 +115,7 @@ def compare(
     route: str = "lp",
     M: object = None,
     limit: int = MAX_DISJUNCTS,
-    tolerance: object = TOLERANCE,
+    tolerance: object = None,
     time_limit: float | None = None,
     exact: bool = True,
     ideal: bool = False,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from ..effort import activity
 from ..errors import InputError
 from ..model.gdp import Model, checked_model
+from ..rational import coefficient_text
 from ..reformulate.catalogue import PLAIN, TABLE_4_1, Recipe, canonical_name, default_names
 from ..reformulate.formulation import Formulation
 
@@ -41,6 +42,11 @@ def entries(
             found.append(Entry(item.name, item.model, item))
         else:
             found.append(Entry(canonical_name(item), model, canonical_name(item), recipe))
+    labels = [entry.label for entry in found]
+    for k, entry in enumerate(found):
+        if isinstance(made := entry.what, Formulation) and made.M and labels.count(made.name) > 1:
+            label = f"{made.name} (M = {coefficient_text(made.M)})"
+            found[k] = Entry(label, made.model, replace(made, name=label))
     if not found:
         raise InputError(
             "The list of formulations is empty. Name one, or give None for the default."

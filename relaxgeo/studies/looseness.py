@@ -18,7 +18,6 @@ from ..geometry.shadows import Shadow
 from ..model.gdp import Model, checked_model
 from ..reformulate.catalogue import Recipe
 from ..reformulate.formulation import Formulation
-from ..rewrite.envelopes import TOLERANCE
 from .comparison import Number, ratio
 from .entries import entries
 from .pairs import Pair, Screen, matching
@@ -110,7 +109,7 @@ def scan(
     budget: int = BUDGET,
     match: str | Iterable[str] = "*",
     M: object = None,
-    tolerance: object = TOLERANCE,
+    tolerance: object = None,
     time_limit: float | None = None,
     executor: Any = None,
 ) -> Scan:

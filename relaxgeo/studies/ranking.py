@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 from ..effort import activity
@@ -12,7 +13,6 @@ from ..errors import InputError, ModelError, RelaxgeoError, SolverError
 from ..model.gdp import Model
 from ..reformulate.catalogue import Recipe
 from ..reformulate.formulation import Formulation
-from ..rewrite.envelopes import TOLERANCE
 from ..solvers.backends import Settings
 from ..solvers.solutions import Solution, relative_gap, solve_with
 from .entries import Entry, entries
@@ -63,8 +63,12 @@ class Ranking(Report[SolveRow]):
 
     @property
     def best(self) -> Solution | None:
-        found = [r.solution for r in self if r.solution and r.solution.status in FOUND]
-        return min(found, key=lambda s: self._cost(s.objective or 0), default=None)
+        """Of solutions that differ by rounding alone, that of the tightest formulation."""
+        rows = sorted(self, key=lambda row: -self.tightness(row))
+        found = [r.solution for r in rows if r.solution and r.solution.status in FOUND]
+        costs = [self._cost(s.objective or 0) for s in found]
+        close = (cost - min(costs) <= 1e-9 * max(1, abs(cost)) for cost in costs)
+        return next(compress(found, close), None)
 
     def relaxation_gap(self, row: SolveRow) -> float | None:
         """From the LP bound to the best solution of any row."""
@@ -132,7 +136,7 @@ def rank(
     solver: str | None = None,
     time_limit: float | None = SECONDS,
     M: object = None,
-    tolerance: object = TOLERANCE,
+    tolerance: object = None,
     executor: Any = None,
 ) -> Ranking:
     """Solve several formulations: by default the paper's six, for up to five minutes each."""

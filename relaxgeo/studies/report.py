@@ -33,7 +33,7 @@ class Report(Sequence[Row], Generic[Row]):
         if not isinstance(key, str):
             return self.rows[key]
         for row in self.rows:
-            if row.name == key:
+            if row.name in (key, f"{key}:nested"):
                 return row
         raise unknown_name("row", key, (row.name for row in self.rows))
 

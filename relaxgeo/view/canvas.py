@@ -17,6 +17,7 @@ from ..exact.planar import Region
 from ..geometry.figures import Box, ConvexSet, clipped
 from ..geometry.shadows import Shadow
 from ..rational import to_float
+from ..rewrite.envelopes import linearize
 from ..studies.best import Ideal
 from ..studies.optima import Optima
 from ..studies.pieces import outlines, piece_regions
@@ -72,7 +73,9 @@ class Scene:
             frame = (owners[0].frame[0].expression, owners[0].frame[1].expression)
             self.rough = owners[0].formulation.approximate
             if disjuncts:
-                found = outlines(model.original, frame, MOST_OUTLINES)
+                # A hundred times the gap is still too fine to see.
+                coarse = 100 * getattr(model.lineage.approximation, "tangent_gap", 0) or None
+                found = outlines(linearize(model.original, coarse), frame, MOST_OUTLINES)
                 self.outlines = {path: r for path, r in found.items() if not self._within(r)}
             if feasible:
                 listed = model if self.rough else model.original
@@ -148,6 +151,7 @@ class Scene:
         for n, (k, at) in enumerate(shown):
             # Equal optima are drawn as rings around each other.
             size = 8 + 4 * sum(at == other for _, other in shown[n + 1 :])
+            size += 8 * bool(optima.solution and self._near(at, optima.solution, 0.01, 0.01))
             ax.plot(
                 *at, marker="o", markersize=size, color=COLOURS[k % len(COLOURS)], zorder=6, **style
             )
@@ -174,10 +178,15 @@ class Scene:
                 marker = "o" if part.geom_type == "Point" else ""
                 ax.plot(*part.xy, color=FEASIBLE, linewidth=3, marker=marker, zorder=3)
 
+    def _near(self, p: Sequence[float], q: Sequence[float], wide: float, high: float) -> bool:
+        """Within these shares of the window."""
+        left, bottom, right, top = self.box
+        return abs(p[0] - q[0]) < wide * (right - left) and abs(p[1] - q[1]) < high * (top - bottom)
+
     def _disjuncts(self, ax: Axes) -> None:
-        names: dict[tuple[float, float, bool], list[str]] = {}
+        labels: list[tuple[Sequence[float], str, list[str]]] = []
         window = shapely.box(*self.box)
-        for path, region in self.outlines.items():
+        for path, region in sorted(self.outlines.items(), key=lambda item: len(item[0])):
             points = self._points(region)
             visible = shapely.MultiPoint(points).convex_hull.intersection(window)
             if visible.is_empty:
@@ -189,15 +198,31 @@ class Scene:
             # A parent's middle belongs to its children, so its name goes to its top corner.
             corner = max(shapely.get_coordinates(visible).tolist(), key=lambda p: (p[1], p[0]))
             at = corner if parent else visible.centroid.coords[0]
-            names.setdefault((at[0], at[1], parent), []).append(path[-1].name)
-        for (at_x, at_y, parent), group in names.items():
+            place = "corner" if parent else "middle" if visible.area else "beside"
+            name = path[-1].name
+            for other, _, group in labels:
+                if self._near(at, other, 0.014 * (len(name) + len(group[0])), 0.05):
+                    group.append(name)
+                    break
+            else:
+                labels.append((at, place, [name]))
+        for at, place, group in labels:
+            inward = 1 if at[0] < (self.box[0] + self.box[2]) / 2 else -1
+            offset, across, up = {
+                "corner": ((-3, -3), "right", "top"),
+                "middle": ((0, 0), "center", "center"),
+                "beside": ((7 * inward, 5), "left" if inward > 0 else "right", "bottom"),
+            }[place]
+            text = (
+                ", ".join(group) if len("".join(group[1:])) < 6 else f"{group[0]} +{len(group) - 1}"
+            )
             ax.annotate(
-                for_matplotlib("\n".join(group if len(group) < 4 else [*group[:2], "…"])),
-                (at_x, at_y),
-                (-3, -3) if parent else (0, 0),
+                for_matplotlib(text),
+                (at[0], at[1]),
+                offset,
                 textcoords="offset points",
-                ha="right" if parent else "center",
-                va="top" if parent else "center",
+                ha=across,
+                va=up,
                 fontsize=9,
                 color=INK,
                 zorder=5,

@@ -106,7 +106,9 @@ def _scan_table(report: Scan) -> Table:
         ]
         for row in report
     ]
-    notes = [f"{len(report):,} pairs scanned, {report.left_out:,} left out."]
+    notes = [
+        f"{len(report):,} pair{'s' * (len(report) > 1)} scanned, {report.left_out:,} left out."
+    ]
     if any(row.ratio is None and not row.error for row in report):
         notes.append(f"A ratio of {NOTHING} means that both areas are zero, or both infinite.")
     notes += [f"{row.name}: {row.reason}" for row in report if row.reason]

@@ -12,7 +12,7 @@ from .tables import Table
 def number_cell(value: float | None) -> str:
     if value is None:
         return NOTHING
-    return f"{value:.3f}" if 10 <= abs(value) < 1e12 else f"{value + 0.0:.6g}"
+    return f"{value:.3f}" if 0.1 <= abs(value) < 1e12 else f"{value + 0.0:.4g}"
 
 
 def _number(value: float | None) -> float | None:
@@ -46,15 +46,18 @@ def _ranking_table(report: Ranking) -> Table:
     skipped = ("LP gap", "objective", "best bound", "nodes") if report.relaxed else ()
     kept = [k for k, title in enumerate(header) if title not in skipped]
     header, *rows = ([line[k] for k in kept] for line in (header, *rows))
-    notes = [f"{row.name}: {reason}" for row in report if (reason := _reason(report, row))]
+    reasons: dict[str | None, list[str]] = {}
+    for row in report:
+        reasons.setdefault(_reason(report, row), []).append(row.name)
+    notes = [f"{', '.join(names)}: {reason}" for reason, names in reasons.items() if reason]
     models = [row.formulation.model for row in report if row.formulation]
     rough = list(dict.fromkeys(note for model in models for note in model_notes(model)))
     if rough and report.best:
         rough.append("The solutions satisfy the true functions, to the feasibility tolerance.")
-    if models and models[0].objective is None:
-        notes.append("The model has no objective, so any solution is optimal.")
-    notes += [*rough, *(f"Conflict: {text}" for text in report.conflicts())]
     sense = "maximizing" if report.maximizing else "minimizing"
+    if models and models[0].objective is None:
+        sense = "with no objective"
+    notes += [*rough, *(f"Conflict: {text}" for text in report.conflicts())]
     title = f"{'LP bounds' if report.relaxed else 'Solves'}, {sense}, in floating point"
     return Table(title, header, rows, notes, (0, header.index("status")), bool(rough))
 
@@ -92,7 +95,7 @@ def _solution_table(solution: Solution) -> Table:
         if abs(value) > 1e-9
     ]
     rest = len(solution.values) - len(rows)
-    notes = [f"The other {rest:,} are false, or within 1e-9 of zero."] if rest else []
+    notes = ["All else is false, or within 1e-9 of zero."] if rest else []
     return Table(repr(solution), ["name", "value"], rows, notes, approximate=solution.approximate)
 
 

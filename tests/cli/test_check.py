@@ -46,3 +46,10 @@ def test_rewrites_and_m_are_made_again(cli):
     options = ("--flatten", "W1", "--big-m", 50, "-f", "big-m", "--certificate", "c.json")
     assert cli("area", "example41.py", *options).code == 0
     assert "M = 50" in cli("verify", "c.json", "--model", "example41.py").out
+
+
+def test_a_certificate_never_replaces_a_model(cli):
+    cli("examples", "example41.py")
+    before = Path("example41.py").read_text()
+    assert cli("area", "example41.py", "--certificate", "example41.py").code == 2
+    assert Path("example41.py").read_text() == before

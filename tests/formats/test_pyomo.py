@@ -142,6 +142,19 @@ def fixed_boolean(m):
     m.p = pyo.LogicalConstraint(expr=m.t.implies(m.b.indicator_var))
 
 
+def a_boolean_tied_to_an_indicator(m):
+    m.t = pyo.BooleanVar()
+    m.t.associate_binary_var(m.b.binary_indicator_var)
+    m.p = pyo.LogicalConstraint(expr=pyo.lor(m.t, m.t))
+
+
+def a_reference_into_a_deactivated_block(m):
+    m.part = pyo.Block()
+    m.part.c = pyo.Constraint(expr=m.x >= 4)
+    m.part.deactivate()
+    m.shortcut, m.unused = pyo.Reference(m.part.c), pyo.Var(domain=pyo.RangeSet(0, 10, 2))
+
+
 def inclusive_or(m):
     m.choice.xor = False
     m.goal.expr = m.x - 4 * m.a.binary_indicator_var - 4 * m.b.binary_indicator_var
@@ -180,6 +193,8 @@ def blocks_domains_and_named_expressions(m):
         (inner_fixed, 2),
         (fixed_variable_and_mutable_parameter, 3),
         (fixed_boolean, 5),
+        (a_boolean_tied_to_an_indicator, 5),
+        (a_reference_into_a_deactivated_block, 4),
         (inclusive_or, -3),
         (logic_on_a_disjunct, 5),
         (indicator_in_a_ranged_row, 5),
@@ -229,6 +244,7 @@ def test_names_numbers_and_smooth_terms(m):
 def test_what_cannot_be_represented_is_named(m, component):
     m.w = pyo.Var([1, 2], bounds=(0, 1))
     m.culprit = component(m)
+    m.use = pyo.Constraint(expr=(m.culprit if m.culprit.ctype is pyo.Var else m.x) >= 0)
     with pytest.raises(rg.ModelError, match="culprit"):
         rg.from_pyomo(m)
 

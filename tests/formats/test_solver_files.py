@@ -86,6 +86,27 @@ def test_fixed_columns_ranges_and_free_variables(tmp_path):
     assert rg.project(rg.hull(model), "X ONE", "X TWO").vertices == ((1, 2), (3, 0), (4, 0), (2, 2))
 
 
+@pytest.mark.parametrize(
+    ("text", "best"),
+    [
+        ("max x\nst\n\\* from here\n x <= 3\n\\ to here *\\\nbounds\n x <= 9\nend", 3),
+        ("Max flow\nmax x\nst\n c: x + 1 <= 3\n c: <= +3\nend", 2),
+        ("max x + y\nst\n x + y <= 9.5\n x <= 2.5\n General x\n Binary y\nend", 3),
+        ("max gen\nst\n gen <= 2.5\nbounds\n gen free\ngeneral\n gen\nend", 2),
+        ("max x\nst\nbounds\n x <= 5\nbinary\n x\nend", 1),
+        ("max - x\nst\n - x <= - -2\n x <= inf\nbounds\n x >= -inf\nend", 2),
+        (
+            "OBJSENS MAX\nROWS\n N o\n G r\nCOLUMNS\n x o 1 r 1 $ a note\n"
+            "RANGES\n r 2\nRHS\n r 5\nENDATA",
+            7,
+        ),
+    ],
+)
+def test_spellings_that_mislead_highs(tmp_path, text, best):
+    model = loaded(tmp_path, "m.mps" if "ROWS" in text else "m.lp", text)
+    assert rg.solve(rg.hull(model)).objective == pytest.approx(best)
+
+
 def test_small_and_repeated_terms_are_kept(tmp_path):
     model = loaded(tmp_path, "m.lp", "min\n x + x\nst\n 1e-11 x + y + y <= 1\nend")
     assert str(model.objective) == "2 x" and str(model["row 1"]) == "row 1: 1e-11 x + 2 y <= 1"
@@ -99,10 +120,14 @@ def test_small_and_repeated_terms_are_kept(tmp_path):
         (LP, "1e-1", "1e-13", "line 7: HiGHS would drop 1e-13"),
         (LP, "1e-1", "1e999999999", "line 7: the exponent"),
         (LP, "+ 10", "+ [ inflow ^ 2 ] / 2", "line 3: quadratic"),
-        (LP, "   <= 8.", " + 3 <= 8", "line 5: a row has"),
+        (LP, "<= 8.\n c2:", "<= 8 y\n", "line 6: a row has"),
+        (LP, "Maximize", "Maximze", "line 4: no objective"),
+        (LP, "End", " Semi inflow\nEnd", "line 13: semi-continuous"),
+        (LP, "-0.2\n", "-0.2\n x + Bounds <= 1\n", "line 9: Bounds is both"),
+        (MPS, "OBJSENSE\n    MAX", "OBJSNSE MAX", "line 3: OBJSNSE is no known"),
         (LP, "cap:", "cap: 1 <=", "line 5: a row has"),
         (LP, "cap:", "cap: b = 1 ->", "line 5: indicator"),
-        (LP, "c2:", "cap:", "line 7: two rows"),
+        (MPS, " G c2", " G cap", "line 8: two rows"),
         (LP, "End", "SOS\n s1: S1:: inflow:1\nEnd", "line 14: SOS"),
         (LP, "End", "Semi-Continuous\n inflow\nEnd", "line 14: semi-continuous"),
         (LP, "End", "End\n inflow <= 1", "line 14: a row stands outside"),

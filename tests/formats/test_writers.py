@@ -62,6 +62,7 @@ def test_awkward_names_and_numbers(tmp_path, suffix):
         "x" * 300,
         "RHS",
     ]
+    names += ["BND", "OBJSENSE", "int"]
     xs = [rg.Var(name, -Fraction(1, 3), k + 1) for k, name in enumerate(names)]
     free, unused = rg.Var("f"), rg.Var("n", None, 7, integer=True)
     rows = [(xs[0] / 7 + xs[1] / 3 <= Fraction(1, 11)).named("objective"), 0 * free <= 1]

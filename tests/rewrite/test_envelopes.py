@@ -90,7 +90,9 @@ def test_terms_without_a_usable_range(xy, term, reason):
 def test_the_cap_is_said(xy):
     x, y = xy
     with pytest.warns(rg.RelaxgeoWarning, match="1,000 tangents"):
-        assert len(rg.linearize(rg.Model(y >= 100 * x**2)).constraints) == 1000
+        assert len(rg.linearize(rg.Model(y >= 100 * x**2), 1e-5).constraints) == 1000
+    usual = rg.linearize(rg.Model(y >= 100 * x**2))
+    assert len(usual.constraints) < 350 and usual.lineage.approximation.tangent_gap <= 0.025
 
 
 def test_methods_ask_for_it_and_a_linear_model_is_unchanged(xy, example41):

@@ -1,3 +1,4 @@
+import itertools
 import math
 from dataclasses import replace
 
@@ -194,3 +195,27 @@ def test_refinement_can_prove_infeasibility_and_has_a_limit(monkeypatch):
     made = rg.formulate(rg.Model(x**2 >= 2, x >= 0, minimize=x), "hull")
     monkeypatch.setattr(solutions, "ROUNDS", 0)
     assert rg.solve(made).status == "invalid"
+
+
+@on_each
+@pytest.mark.parametrize("M", [1e7, 1e9])
+def test_an_m_in_the_users_own_rows_earns_no_slack(solver, M):
+    """Four jobs on one machine, as an MPS file would have them."""
+    lengths, end = [2, 3, 4, 5], rg.Var("end", 0, 100)
+    starts, rows = [rg.Var(f"s{k}", 0, 100) for k in range(4)], []
+    for i, j in itertools.combinations(range(4), 2):
+        (first,) = binaries([f"first{i}{j}"])
+        rows += [starts[i] + lengths[i] <= starts[j] + M * (1 - first)]
+        rows += [starts[j] + lengths[j] <= starts[i] + M * first]
+    rows += [s + length <= end for s, length in zip(starts, lengths, strict=True)]
+    found = solved(rows, minimize=end, solver=solver)
+    assert found.status == "invalid" or found.objective >= 14 - 1e-5
+
+
+@on_each
+def test_small_numbers_that_matter(solver, xy):
+    x, size = xy[0], rg.Var("bytes", 0, 1e10)
+    assert solved(x <= 1e-9 * size, maximize=x, solver=solver).objective == pytest.approx(10)
+    assert solved(maximize=1e-10 * x, solver=solver).bound == pytest.approx(1e-9)
+    found = solved(maximize=rg.log(1 + size), solver=solver)
+    assert found.objective == pytest.approx(math.log(1e10), abs=1e-4)

@@ -78,3 +78,9 @@ def test_pieces_equal_cddlibs(seed):
     expected = {span((Q(a), Q(b)) for a, b in piece) for piece in vertices if piece}
     for form in (model, rg.basic_steps(model), rg.single_level(model)):
         assert set(piece_regions(form, model.axes, 10**6)) == expected
+
+
+def test_rows_are_told_apart_by_m_and_found_by_method(example41):
+    found = rg.compare(example41, None, [rg.big_m(example41, 8), rg.big_m(example41, 50), "hull"])
+    assert [row.name for row in found][:2] == ["big-m:nested (M = 8)", "big-m:nested (M = 50)"]
+    assert found["hull"] is found[2]
