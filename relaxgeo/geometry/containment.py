@@ -108,8 +108,9 @@ class Verdict:
         few = len(self.witness) <= 12
         shown = [f"{n} = {short_text(v)}" for n, v in self.witness.items() if v or few]
         rest = "" if len(shown) == len(self.witness) else ", all else 0"
-        sources = [f"  {source}" for source in self.sources[:8]]
-        sources += [f"  and {len(self.sources) - 8:,} more"] * (len(self.sources) > 8)
+        own = [source for source in self.sources if source.kind != "copies"]
+        sources = [f"  {source}" for source in own[:8]]
+        sources += [f"  and {len(own) - 8:,} more"] * (len(own) > 8)
         return [
             f"The point {listing(shown, 24)}{rest} breaks {self.cut}, which follows from",
             *sources,
