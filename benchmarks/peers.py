@@ -11,7 +11,6 @@ import pypoman
 from pyomo import gdp
 
 import relaxgeo as rg
-from relaxgeo.exact.enumeration import dense_rows
 from relaxgeo.exact.planar import span
 from relaxgeo.model.disjunctions import walk
 from relaxgeo.rational import Q
@@ -82,9 +81,7 @@ def by_pypoman(formulation, axes):
 
 
 def _cdd_input(formulation, axes):
-    array, equalities = dense_rows(formulation.polyhedron)
-    matrix = cdd.gmp.matrix_from_array(array, lin_set=equalities, rep_type=cdd.RepType.INEQUALITY)
-    return matrix, [1 + formulation.polyhedron.columns.index(axis) for axis in axes]
+    return rg.to_cdd(formulation), [1 + formulation.polyhedron.columns.index(axis) for axis in axes]
 
 
 def _cdd_area(matrix, a, b):

@@ -1,6 +1,5 @@
 """`check` and `verify`."""
 
-import json
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +18,7 @@ from .options import (
     table_options,
     time_limit_option,
 )
-from .terminal import FALSE, FINE, OPEN, certify, say, show
+from .terminal import FALSE, FINE, OPEN, certify, say, show, show_json
 
 
 @click.command()
@@ -82,7 +81,7 @@ def verify(file: Path, **options: Any) -> None:
     claims = verify_certificate(file, *models)
     if options["as_json"]:
         rows = [{"claim": claim, "status": "verified"} for claim in claims]
-        say(json.dumps({"rows": rows, "models": [m.name for m in models]}, indent=2), result=True)
+        show_json({"rows": rows, "models": [m.name for m in models]})
         return
     for claim in claims:
         say(f"Verified: {claim}.", result=True)

@@ -27,7 +27,7 @@ from .options import (
     table_options,
     time_limit_option,
 )
-from .terminal import FINE, certify, exit_code, say, show, stdout_kept_clean
+from .terminal import FINE, certify, exit_code, say, show, show_json, stdout_kept_clean
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -94,8 +94,10 @@ def area(ideal: bool, explain: bool, certificate: Path | None, **options: Any) -
     explained = [Explanation(s, best) for s in comparison.shadows] if best is not None else []
     if request.style == "json":
         by_name = {e.shadow.name: json_of(e) for e in explained}
-        rows = [row | by_name.get(row["formulation"], {}) for row in json_of(comparison)["rows"]]
-        show(comparison, "json", rows=rows)
+        document = json_of(comparison)
+        for row in document["rows"]:
+            row |= by_name.get(row["formulation"], {})
+        show_json(document)
     else:
         show(comparison, request.style)
         for e in explained:

@@ -94,7 +94,7 @@ def _outcome(ranking: Ranking, by_name: bool) -> int:
         return FALSE
     codes = []
     for row in ranking:
-        found = row.relaxation if ranking.relaxed else row.solution
+        found = ranking.result(row)
         status = found and found.status
         if row.error and (by_name or not isinstance(row.error, LimitError)):
             codes.append(exit_code(row.error))

@@ -41,9 +41,13 @@ def say(text: str, *, result: bool = False) -> None:
         click.echo(text, err=not result)
 
 
+def show_json(document: object) -> None:
+    say(json.dumps(document, indent=2, allow_nan=False), result=True)
+
+
 def show(report: object, style: str, **extra: object) -> None:
     if style == "json":
-        say(json.dumps(json_of(report) | extra, indent=2, allow_nan=False), result=True)
+        show_json(json_of(report) | extra)
         return
     table = table_of(report)
     say(table.render(style), result=True)

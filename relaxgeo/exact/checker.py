@@ -39,10 +39,7 @@ def _require(condition: bool, reason: str) -> None:
 
 
 def _check_bound(p: Polyhedron, f: Affine, bound: Q, multipliers: Vector, what: str) -> None:
-    proven = p.proven_bound(f.terms, multipliers)
-    _require(
-        proven is not None and proven + f.constant <= bound, f"the multipliers for {what} fail"
-    )
+    _require(p.proves(f.terms, bound - f.constant, multipliers), f"the multipliers for {what} fail")
 
 
 def _check_empty(p: Polyhedron, multipliers: Vector) -> None:

@@ -33,10 +33,10 @@ class Prover:
     def prove(self, duty: Row) -> Implied | Exceeded:
         """Multipliers for the inequality, or a point that breaks it. The set must have one."""
         checkpoint()
-        if self._proves(duty, {}):
+        if self.polyhedron.proves(duty.terms, duty.bound, {}):
             return Implied({})
         y = self._by_terms.get(frozenset(duty.terms.items()))
-        if y is not None and self._proves(duty, y):
+        if y is not None and self.polyhedron.proves(duty.terms, duty.bound, y):
             return Implied(y)
         if self._nearby and (y := self._locally(duty, self._nearby(duty))) is not None:
             return Implied(y)
@@ -47,10 +47,6 @@ class Prover:
             step = room / dot(duty.terms, answer.ray)
             return Exceeded(combine([(ONE, answer.point), (step, answer.ray)]))
         return answer
-
-    def _proves(self, duty: Row, y: Vector) -> bool:
-        proven = self.polyhedron.proven_bound(duty.terms, y)
-        return proven is not None and proven <= duty.bound
 
     def _locally(self, duty: Row, chosen: Sequence[int]) -> Vector | None:
         """Indexed families repeat one small LP under other names, so each shape is solved once."""

@@ -109,7 +109,7 @@ class LinearProgram:
                     return Exceeded(x)
             else:
                 y = self._quick_multipliers(proposal, cost)
-                if self._proves(cost, y, bound):
+                if self._lean.proves(cost, bound, y):
                     return self._renumbered(Implied(y))
         outcome = self._renumbered(self._repair(cost, proposal, bound, exceeded))
         if isinstance(outcome, Optimal):
@@ -129,10 +129,6 @@ class LinearProgram:
         scaled = to_float(bound * self.guide.cost_scale)
         margin = 1e-9 * (1 + abs(value))
         return (value > scaled + margin) - (value < scaled - margin)
-
-    def _proves(self, cost: Vector, y: Vector, bound: Q) -> bool:
-        proven = self._lean.proven_bound(cost, y)
-        return proven is not None and proven <= bound
 
     def _propose(self, cost: Vector) -> tuple[float, Proposal | None]:
         self.counts["lp"] += 1

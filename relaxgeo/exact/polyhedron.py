@@ -127,6 +127,11 @@ class Polyhedron:
             total += r * end
         return total
 
+    def proves(self, objective: Vector, bound: Q, multipliers: Vector) -> bool:
+        """Whether the multipliers prove `objective · x <= bound`."""
+        proven = self.proven_bound(objective, multipliers)
+        return proven is not None and proven <= bound
+
     def __repr__(self) -> str:
         lines = [f"Polyhedron with {len(self.columns):,} columns and {len(self.rows):,} rows"]
         lines += [f"  {row.text(self.columns)}" for row in self.rows[:40]]

@@ -18,7 +18,7 @@ from pyomo import gdp
 
 from ..errors import ModelError, RelaxgeoWarning
 from ..model.disjunctions import MAX_NESTING, Disjunct, Disjunction
-from ..model.expressions import Constraint, Expr, Var, as_expr
+from ..model.expressions import Constraint, Expr, Var, as_expr, is_absurd
 from ..model.gdp import Model
 from ..model.logic import FALSE, TRUE, Bool, Proposition, at_least, exactly
 from .pyomo_expressions import as_number, translated
@@ -233,14 +233,15 @@ class Importer:
 
     def _adopt_strays(self) -> None:
         """A disjunct in no active disjunction holds if its indicator does."""
-        while strays := [
-            (d, scope)
-            for scope in (self.root, *self.scopes.values())
-            for d in scope.declared
-            if id(d) not in self.scopes and self._matters(d)
-        ]:
-            disjunct, scope = strays[0]
+        while stray := next(self._strays(), None):
+            disjunct, scope = stray
             scope.choices.append((None, [self._scope(disjunct, scope)]))
+
+    def _strays(self) -> Iterator[tuple[Any, Scope]]:
+        for scope in (self.root, *self.scopes.values()):
+            for d in scope.declared:
+                if id(d) not in self.scopes and self._matters(d):
+                    yield d, scope
 
     def _matters(self, disjunct: Any) -> bool:
         indicator = disjunct.indicator_var
@@ -273,7 +274,7 @@ def _rows(constraint: Any, read: Any, is_global: bool) -> Iterator[Constraint]:
     for sense, end, expression in [("==", *sides[1][1:])] if constraint.equality else sides:
         if end is not None:
             row = Constraint(body - as_number(read(expression)), sense, constraint.name)
-            if is_global and not row.body.terms and any(h.constant > 0 for h in row.halves()):
+            if is_global and is_absurd(row):
                 message = f"With its fixed values, {row} is false in exact arithmetic."
                 warnings.warn(message + " Round them, or unfix one.", RelaxgeoWarning, stacklevel=2)
             yield row

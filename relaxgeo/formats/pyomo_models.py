@@ -23,7 +23,7 @@ def from_pyomo(m: Any) -> Model:
             f"from_pyomo takes a ConcreteModel of pyomo.environ, and got a {type(m).__name__}. "
             "For a file, use rg.load."
         )
-    if not m.parent_component().is_constructed():
+    if is_abstract(m):
         raise InputError("The Pyomo model is abstract. Give it m.create_instance(data) instead.")
     from .pyomo_blocks import Importer
 

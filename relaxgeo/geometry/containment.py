@@ -65,9 +65,8 @@ class Verdict:
         found = None if self.evidence is None else self.evidence.witness()
         if found is None:
             return None
-        values = list(map(to_fraction, found.values()))
         if isinstance(self.inner, Shadow):
-            return dict(zip(self.inner.axes, values, strict=False))
+            return dict(zip(self.inner.axes, map(to_fraction, found.values()), strict=False))
         return {name: to_fraction(found[name]) for name in self.inner.model.names if name in found}
 
     @property

@@ -387,6 +387,10 @@ class Constraint(_NoTruthValue):
         return f"{self.name + ': ' if self.name else ''}{left} {self.sense} {right}"
 
 
+def is_absurd(constraint: Constraint) -> bool:
+    return not constraint.body.terms and any(h.constant > 0 for h in constraint.halves())
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Between(_NoTruthValue):
     """The two halves of `expr.between(lower, upper)`."""

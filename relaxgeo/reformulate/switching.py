@@ -17,10 +17,10 @@ from ..effort import activity, checkpoint, collector_paused
 from ..errors import InputError, RelaxgeoWarning
 from ..exact.polyhedron import Row, combine
 from ..model.disjunctions import Path, path_text, walk
-from ..model.expressions import Constraint, Expr, number
+from ..model.expressions import Constraint, Expr, is_absurd, number
 from ..model.gdp import Model
 from ..rational import ONE, ZERO, Q, coefficient_text
-from ..rewrite.maxima import Interval, is_absurd, is_empty, narrowed
+from ..rewrite.maxima import Interval, is_empty, narrowed
 from .builder import Builder
 from .formulation import Formulation
 from .sources import Source

@@ -14,7 +14,7 @@ from ..exact.lp import LinearProgram
 from ..exact.polyhedron import Polyhedron, Row, Vector, dot, negated
 from ..exact.simplex import Optimal
 from ..model.disjunctions import Path
-from ..model.expressions import Atom, Constraint, Expr, Var
+from ..model.expressions import Atom, Constraint, Expr, Var, is_absurd
 from ..model.gdp import Model
 from ..rational import ONE, ZERO, Q
 
@@ -41,10 +41,6 @@ def narrowed(interval: Interval, constraint: Constraint) -> Interval:
 def is_empty(interval: Interval) -> bool:
     low, high = interval
     return low is not None and high is not None and low > high
-
-
-def is_absurd(constraint: Constraint) -> bool:
-    return not constraint.body.terms and any(h.constant > 0 for h in constraint.halves())
 
 
 class _Component:

@@ -256,8 +256,10 @@ class _Run:
         typed: dict[str, float] = {}
         for name in self.model.names:
             atom, value = self.model.atoms[name], values[name] + 0.0
-            is_number = isinstance(atom, Var)
-            typed[name] = value == 1 if not is_number else round(value) if atom.integer else value  # type: ignore[attr-defined]
+            if isinstance(atom, Var):
+                typed[name] = round(value) if atom.integer else value
+            else:
+                typed[name] = value == 1
         return typed
 
 

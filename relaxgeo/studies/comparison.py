@@ -95,10 +95,7 @@ class Viewpoint:
     exact: bool = True
 
     def row(self, entry: Entry) -> AreaRow:
-        try:
-            made = entry.make()
-        except (LimitError, ModelError) as error:
-            return AreaRow(entry.label, error=error)
+        made = entry.make()
         try:
             limit = self.time_limit
             shadow = project(made, *self.axes, route=self.route, time_limit=limit, exact=self.exact)
@@ -159,6 +156,11 @@ def compare_entries(
     return gathered(rows, listed[0].model, viewpoint.axes)
 
 
+def first_area(rows: Iterable[AreaRow]) -> Number | None:
+    """What relative areas are relative to."""
+    return next((row.area for row in rows if row.shadow is not None), None)
+
+
 def gathered(rows: Sequence[AreaRow], model: Model, axes: tuple[object, object]) -> Comparison:
-    first = next((row.area for row in rows if row.shadow is not None), None)
+    first = first_area(rows)
     return Comparison([replace(row, relative=ratio(row.area, first)) for row in rows], model, axes)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..errors import InputError
-from ..exact.planar import XY, Region, inner, minus
+from ..exact.planar import XY, Region, inner, minus, opposite, right_of
 from ..geometry.figures import Point, point_text
 from ..geometry.shadows import Inequality, Shadow
 from ..rational import ZERO, Q, to_float, to_fraction
@@ -55,12 +55,8 @@ class Explanation(Report[EdgeRow]):
             total = sum(w for _, w in own) or 1.0
             reach = max((inner(normal, v) for v in target.vertices), default=None)
             slack = math.inf if reach is None else to_fraction(bound - reach)
-            on_line = (
-                normal[0] * bound / inner(normal, normal),
-                normal[1] * bound / inner(normal, normal),
-            )
             first, last = (
-                self.outside.get(end) if end else _at_infinity(target, on_line, normal, k)
+                self.outside.get(end) if end else _at_infinity(target, normal, slack, k)
                 for k, end in enumerate(ends)
             )
             shares = tuple((source, w / total) for source, w in own)
@@ -73,13 +69,12 @@ class Explanation(Report[EdgeRow]):
         return explanation_text(self)
 
 
-def _at_infinity(target: Region, on_line: XY, normal: XY, end: int) -> float | None:
+def _at_infinity(target: Region, normal: XY, slack: Q | float, end: int) -> float | None:
     """How far from the region an edge's line ends up, behind (0) or ahead (1)."""
-    ray = (-normal[1], normal[0]) if end else (normal[1], -normal[0])
-    if not target.recedes(ray):
+    behind = right_of(normal)
+    if not target.recedes(opposite(behind) if end else behind):
         return math.inf
-    gap = min(inner(normal, minus(on_line, v)) for v in target.vertices)
-    return math.sqrt(to_float(gap * gap / inner(normal, normal))) if gap > 0 else None
+    return math.sqrt(to_float(Q(slack) ** 2 / inner(normal, normal))) if slack > 0 else None
 
 
 def distance(region: Region, point: XY) -> float | None:
@@ -88,7 +83,7 @@ def distance(region: Region, point: XY) -> float | None:
         return None
     squares = [inner(d := minus(point, v), d) for v in region.vertices]
     for normal, bound, start, end in region.sides if region.vertices else ():
-        ahead, height = (-normal[1], normal[0]), inner(normal, point) - bound
+        ahead, height = opposite(right_of(normal)), inner(normal, point) - bound
         after = start is None or inner(ahead, minus(point, start)) >= 0
         if height > ZERO and after and (end is None or inner(ahead, minus(point, end)) <= 0):
             squares.append(height * height / inner(normal, normal))

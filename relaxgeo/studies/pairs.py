@@ -75,13 +75,14 @@ class Screen:
     def _blocks(self, groups: Iterable[Iterable[str]]) -> list[list[Block]]:
         """For each pair of families, its members in each group."""
         found: dict[tuple[int, int], list[Block]] = defaultdict(list)
+        ordered = self.left != self.right
         for group in dict.fromkeys(map(frozenset, groups)):
             names = sorted((n for n in group if n in self.order), key=self.order.__getitem__)
             left, right = (
                 self._by_family(n for n in names if n in side) for side in (self.left, self.right)
             )
             for a, b in product(left, right) if len(names) > 1 else ():
-                if a <= b or self.left != self.right:
+                if a <= b or ordered:
                     found[a, b].append((left[a], right[b]))
         return [found[key] for key in sorted(found, key=lambda key: (key[0] == key[1], key))]
 

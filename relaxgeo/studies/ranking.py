@@ -58,6 +58,10 @@ class Ranking(Report[SolveRow]):
     def _beats(self, value: float, bound: float) -> bool:
         return self._cost(bound) - self._cost(value) > AGREEMENT * max(1, abs(value))
 
+    def result(self, row: SolveRow) -> Solution | None:
+        """What was asked for: the relaxation, or the full solve."""
+        return row.relaxation if self.relaxed else row.solution
+
     def tightness(self, row: SolveRow) -> float:
         return -math.inf if row.lp_bound is None else self._cost(row.lp_bound)
 

@@ -8,7 +8,7 @@ from ..geometry.figures import ConvexSet
 from ..model.gdp import Model
 from ..reformulate.formulation import Formulation
 from ..studies.best import Ideal
-from ..studies.comparison import AreaRow, Comparison, Number, ratio
+from ..studies.comparison import AreaRow, Comparison, Number, first_area, ratio
 from ..studies.theorems import Finding, Findings
 from .cells import NOTHING, decimal_cell, exact_cell, exact_json, percent_cell, points_json
 from .escaping import for_html
@@ -76,7 +76,7 @@ def _area_table(report: Comparison) -> Table:
         header.append("excess")
         for cells, row in zip(rows, report, strict=True):
             cells.append(_span(*(percent_cell(e) for e in _excesses(row.area, best))))
-        areas, first = (best.inner.area, best.outer.area), _first_area(report)
+        areas, first = (best.inner.area, best.outer.area), first_area(report)
         numbers = [exact_cell(best.area) if best.exact else NOTHING] * exact
         numbers.append(_span(*map(decimal_cell, areas)))
         numbers.append(_span(*(percent_cell(ratio(area, first)) for area in areas)))
@@ -88,10 +88,6 @@ def _area_table(report: Comparison) -> Table:
 
 def _span(low: str, high: str) -> str:
     return low if low == high else f"{low} to {high}"
-
-
-def _first_area(report: Comparison) -> Number | None:
-    return next((shadow.area for shadow in report.shadows), None)
 
 
 def _excesses(area: Number | None, best: Ideal) -> list[Number | None]:
@@ -121,7 +117,7 @@ def _comparison_json(report: Comparison) -> Json:
     if (best := report.ideal) is not None:
         for found, row in zip(rows, report, strict=True):
             found["least_excess"], found["excess"] = map(exact_json, _excesses(row.area, best))
-        own = AreaRow("ideal", relative=ratio(best.area, _first_area(report)))
+        own = AreaRow("ideal", relative=ratio(best.area, first_area(report)))
         bounds = {
             "inner_area": exact_json(best.inner.area),
             "outer_area": exact_json(best.outer.area),

@@ -19,14 +19,10 @@ def _number(value: float | None) -> float | None:
     return value if value is not None and math.isfinite(value) else None
 
 
-def _result(report: Ranking, row: SolveRow) -> Solution | None:
-    return row.relaxation if report.relaxed else row.solution
-
-
 def _reason(report: Ranking, row: SolveRow) -> str | None:
     if row.error is not None:
         return str(row.error)
-    result = _result(report, row)
+    result = report.result(row)
     return "Not reached." if result is None else result.reason
 
 
@@ -37,7 +33,7 @@ def _ranking_table(report: Ranking) -> Table:
     header += ["objective", "best bound", "nodes", "seconds"]
     rows = []
     for row, count in zip(report, counts, strict=True):
-        found = _result(report, row) or Solution(row.name, NOTHING)
+        found = report.result(row) or Solution(row.name, NOTHING)
         cells = [row.name, *count, number_cell(row.lp_bound)]
         cells += [percent_cell(report.relaxation_gap(row)), found.status]
         cells += [number_cell(found.objective), number_cell(found.bound)]
@@ -66,7 +62,7 @@ def _ranking_table(report: Ranking) -> Table:
 def _ranking_json(report: Ranking) -> Json:
     rows = []
     for row in report:
-        found = _result(report, row)
+        found = report.result(row)
         full = None if report.relaxed else found
         rows.append(
             {
