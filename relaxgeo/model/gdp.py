@@ -28,6 +28,7 @@ class Lineage:
     slacks: Mapping[str, str] = field(default_factory=dict)  # slack = 1 - parent
     steps: tuple[tuple[str, ...], ...] = ()  # the rewrites so far, each with its arguments
     approximation: Any = None  # set by linearize
+    language: str = "python"  # that the user wrote in, for advice in their spelling
 
 
 class Model(Block):
