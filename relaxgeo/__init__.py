@@ -11,7 +11,7 @@ from .errors import (
 )
 from .formats.certificates import save_certificate, verify_certificate
 from .formats.loading import load
-from .formats.pyomo_models import from_pyomo
+from .formats.pyomo.models import from_pyomo
 from .formats.writers import export, to_cdd
 from .geometry.containment import Verdict, contains
 from .geometry.shadows import Shadow, eliminate, project

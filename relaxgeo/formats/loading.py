@@ -14,7 +14,7 @@ from ..errors import InputError, RelaxgeoWarning, listing, unknown_name
 from ..model.gdp import Model
 from .cdd_files import read_cdd
 from .files import read_text, suffix_of
-from .pyomo_models import axis_names, from_pyomo, instance, is_abstract, is_pyomo
+from .pyomo.models import axis_names, from_pyomo, instance, is_abstract, is_pyomo
 from .scripts import as_script, call_builder, run_file
 from .solver_files import read_solver_file
 

@@ -16,12 +16,12 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo import gdp
 
-from ..errors import ModelError, RelaxgeoWarning
-from ..model.disjunctions import MAX_NESTING, Disjunct, Disjunction
-from ..model.expressions import Constraint, Expr, Var, as_expr, is_absurd
-from ..model.gdp import Model
-from ..model.logic import FALSE, TRUE, Bool, Proposition, at_least, exactly
-from .pyomo_expressions import as_number, translated
+from ...errors import ModelError, RelaxgeoWarning
+from ...model.disjunctions import MAX_NESTING, Disjunct, Disjunction
+from ...model.expressions import Constraint, Expr, Var, as_expr, is_absurd
+from ...model.gdp import Model
+from ...model.logic import FALSE, TRUE, Bool, Proposition, at_least, exactly
+from .expressions import as_number, translated
 
 # Components that say nothing about the solutions until a row uses them.
 PASSIVE = {

@@ -5,10 +5,10 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from ..effort import activity
-from ..errors import InputError
-from ..model.gdp import Model
-from .files import read_text
+from ...effort import activity
+from ...errors import InputError
+from ...model.gdp import Model
+from ..files import read_text
 
 
 def is_pyomo(thing: object) -> bool:
@@ -25,7 +25,7 @@ def from_pyomo(m: Any) -> Model:
         )
     if is_abstract(m):
         raise InputError("The Pyomo model is abstract. Give it m.create_instance(data) instead.")
-    from .pyomo_blocks import Importer
+    from .blocks import Importer
 
     with activity("Reading the Pyomo model"):
         return Importer(m).model()
@@ -62,7 +62,7 @@ def instance(abstract: Any, data: Path | None) -> Any:
 
 def axis_names(axes: Any) -> list[str] | None:
     """A script's `axes` by name, unless they are something else, such as matplotlib's."""
-    from .pyomo_blocks import name_of
+    from .blocks import name_of
 
     if not isinstance(axes, tuple | list):
         return None

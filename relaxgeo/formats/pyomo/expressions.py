@@ -9,9 +9,9 @@ from pyomo.core.expr import logical_expr, numeric_expr
 from pyomo.core.expr.relational_expr import RelationalExpression
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
-from ..errors import ModelError
-from ..model.expressions import Expr, as_expr, smooth
-from ..model.logic import FALSE, TRUE, Cardinality, Connective, Proposition
+from ...errors import ModelError
+from ...model.expressions import Expr, as_expr, smooth
+from ...model.logic import FALSE, TRUE, Cardinality, Connective, Proposition
 
 SMOOTH = ("log", "exp", "sqrt")
 CONNECTIVES = {
