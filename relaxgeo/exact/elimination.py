@@ -8,7 +8,7 @@ from ..errors import LimitError
 from ..rational import ONE, Q
 from .fourier_motzkin import Step, System
 from .lp import Implied, LinearProgram
-from .polyhedron import Affine, Polyhedron, Row, Vector, graph
+from .polyhedron import Affine, Polyhedron, Row, Vector
 from .simplex import Infeasible, Optimal
 
 MAX_PAIRS = 250_000
@@ -21,7 +21,7 @@ def image_of(
     """The image of a polyhedron under some affine functions, and the steps that lead to it."""
     if isinstance(LinearProgram(polyhedron).some_point({}), Infeasible):
         return Polyhedron.of_rows(names, [Row({}, -ONE)]), []
-    width, system = len(polyhedron.columns), System(graph(polyhedron, functions))
+    width, system = len(polyhedron.columns), System(polyhedron, functions)
     with activity("Eliminating") as update:
         _substitute_equalities(system, width)
         _drop_redundant(system, list(system.rows))

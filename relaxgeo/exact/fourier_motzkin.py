@@ -3,12 +3,12 @@
 The search for good steps is in `elimination`; the checker replays them with this file alone.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..errors import CertificateError
 from ..rational import ONE, ZERO, Q
-from .polyhedron import Polyhedron, Row, Vector, combine
+from .polyhedron import Affine, Polyhedron, Row, Vector, combine, graph
 
 
 class Step(NamedTuple):
@@ -21,13 +21,18 @@ class Step(NamedTuple):
 
 
 class System:
-    """Rows under the numbers that they got as they were made."""
+    """Rows under the numbers that they got as they were made.
 
-    def __init__(self, polyhedron: Polyhedron) -> None:
+    The first `width` columns are a polyhedron's, and the others hold some functions' values.
+    Every step keeps the set of those values as it is.
+    """
+
+    def __init__(self, polyhedron: Polyhedron, functions: Sequence[Affine]) -> None:
+        self.width = len(polyhedron.columns)
         self.rows: dict[int, Row] = {}
         self.steps: list[Step] = []
         self._made = 0
-        self._add(polyhedron.all_rows())
+        self._add(graph(polyhedron, functions).all_rows())
 
     def _add(self, rows: Iterable[Row]) -> list[int]:
         first = self._made
@@ -44,30 +49,44 @@ class System:
         if step.kind == "drop":
             self._drop(step.row, step.multipliers)
             return []
+        # Eliminating a column frees it, so it must be none of those that are kept.
         j = step.column
+        self._require(0 <= j < self.width, "eliminates a column that the claim is about")
         numbers = [i for i, row in self.rows.items() if j in row.terms]
         rows = {i: self.rows.pop(i) for i in numbers}
-        if step.kind == "substitute" and step.row in rows and rows[step.row].equality:
+        if step.kind == "substitute":
+            # An equality that holds the column gives it a value whatever the others are.
+            self._require(step.row in rows, "substitutes by a row that lacks the column")
             pivot = rows.pop(step.row)
+            self._require(pivot.equality, "substitutes by an inequality")
             return self._add(_cancelled(row, pivot, j) for row in rows.values())
-        if step.kind != "pair" or any(row.equality for row in rows.values()):
-            raise CertificateError(f"Step {len(self.steps)} is no valid elimination step.")
+        # A value exists just if no floor passes a ceiling. That presumes only inequalities.
+        self._require(step.kind == "pair", "is of no known kind")
+        self._require(not any(row.equality for row in rows.values()), "pairs an equality")
         above = [row for row in rows.values() if row.terms[j] > 0]
         below = [row for row in rows.values() if row.terms[j] < 0]
         return self._add(_cancelled(a, b, j) for a in above for b in below)
 
     def _drop(self, i: int, multipliers: Vector) -> None:
-        row = self.rows.pop(i, None)
-        if row is not None and multipliers.keys() <= self.rows.keys():
-            used = [(y, self.rows[k]) for k, y in multipliers.items()]
-            bound: Q = sum((y * other.bound for y, other in used), ZERO)
-            if (
-                combine((y, other.terms) for y, other in used) == row.terms
-                and all(other.equality or (y >= 0 and not row.equality) for y, other in used)
-                and (bound == row.bound if row.equality else bound <= row.bound)
-            ):
-                return
-        raise CertificateError(f"Step {len(self.steps)} drops a row that the others do not imply.")
+        self._require(i in self.rows, "drops a row that is not there")
+        row = self.rows.pop(i)  # first, so that it cannot vouch for itself
+        self._require(self._implied(row, multipliers), "drops a row that the others do not imply")
+
+    def _implied(self, row: Row, multipliers: Vector) -> bool:
+        """A sum of rows holds where they do. An equality needs a sum of equalities."""
+        if not multipliers.keys() <= self.rows.keys():
+            return False
+        used = [(y, self.rows[k]) for k, y in multipliers.items()]
+        bound: Q = sum((y * other.bound for y, other in used), ZERO)
+        return (
+            combine((y, other.terms) for y, other in used) == row.terms
+            and all(other.equality or (y >= 0 and not row.equality) for y, other in used)
+            and (bound == row.bound if row.equality else bound <= row.bound)
+        )
+
+    def _require(self, condition: bool, fault: str) -> None:
+        if not condition:
+            raise CertificateError(f"Step {len(self.steps)} {fault}.")
 
 
 def _cancelled(row: Row, other: Row, j: int) -> Row:

@@ -13,6 +13,8 @@ from ..model.gdp import Model
 from ..model.logic import Bool
 from ..rational import ZERO, Q, coefficient_text, exact_text
 
+_STEPS_OF_FORMS = {"nested": [], "equivalent": ["single_level"], "basic-step": ["basic_steps"]}
+
 
 class Axis(NamedTuple):
     """A labelled affine function of a formulation's columns."""
@@ -36,6 +38,7 @@ class Formulation:
     impossible: frozenset[int] = frozenset()  # indicators fixed to false
     M: Q | None = None
     M_given: bool = False
+    M_too_small: bool = False  # it may cut off solutions
 
     @cached_property
     def _binaries(self) -> frozenset[int]:
@@ -81,6 +84,9 @@ class Formulation:
         M, steps = self.M, [list(step) for step in self.model.lineage.steps]
         recipe = {"steps": steps, "method": self.method, "M": None if M is None else exact_text(M)}
         label = self.name if M is None else f"{self.name} with M = {coefficient_text(M)}"
+        taken = [" ".join(step) for step in steps if step[0] != "linearize"]
+        if taken != _STEPS_OF_FORMS.get(self.model.lineage.form, taken):
+            label += f" after {', '.join(taken)}"  # or a proof could pass for one about the name
         names = {name: self.coordinates[name] for name in self.model.names}
         return Subject(label, self.polyhedron, names, self.approximate, recipe)
 

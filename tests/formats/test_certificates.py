@@ -130,3 +130,17 @@ def test_verifying_loads_no_solver():
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.returncode == 0 and "Verified" in done.stdout, done.stderr
+
+
+def test_steps_that_eliminate_the_names_prove_nothing(example41):
+    with pytest.raises(rg.CertificateError, match="a column that the claim is about"):
+        rg.verify_certificate(STORED.with_name("forged-certificate.json"), example41)
+
+
+def test_a_claim_names_every_step_behind_its_formulations(example41, tmp_path):
+    """Or a proof about a rewritten model would read as one about the plain name."""
+    stepped = rg.basic_steps(example41)
+    sides = rg.hull(rg.basic_steps(example41, "W1")), rg.hull(rg.single_level(stepped))
+    rg.save_certificate(tmp_path / "c.json", rg.contains(*sides))
+    (claim,) = rg.verify_certificate(tmp_path / "c.json", example41)
+    assert "after basic_steps, single_level lies inside hull:nested after flatten W1" in claim
