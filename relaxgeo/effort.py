@@ -67,8 +67,11 @@ def activity(text: str) -> Iterator[Callable[[str], None]]:
         del shown[level:]
 
 
-def interruptible(work: Callable[[], T]) -> T:
-    """Run compiled code in a thread, since Python hears Ctrl-C only between its own steps."""
+def interruptible(work: Callable[[], T], watch: Callable[[], object] = bool) -> T:
+    """Run work in a thread, since Python hears Ctrl-C only between its own steps.
+
+    `watch` is called while it runs, and may raise to stop the waiting.
+    """
     result: Future[T] = Future()
 
     def run() -> None:
@@ -78,8 +81,8 @@ def interruptible(work: Callable[[], T]) -> T:
             result.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
-    while not result.done():
-        wait([result], timeout=0.2)
+    while not wait([result], timeout=0.1).done:
+        watch()
     return result.result()
 
 

@@ -67,5 +67,5 @@ def main() -> None:
     code = run()
     if code == INTERRUPTED:
         sys.stdout.flush()
-        os._exit(code)  # a solver may still be running in its thread
+        os._exit(code)  # an LP may still be running in its thread
     sys.exit(code)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
 from ..effort import activity
 from ..errors import InputError, unknown_name
@@ -204,17 +205,37 @@ class Request:
         o = self.options
         return Recipe(o["big_m"], o["max_disjuncts"], o["flatten"], o["multiply"], o["tolerance"])
 
+    def idle(self, why: str, *keys: str) -> None:
+        """Say of each of these options, if it was given, that it has no effect."""
+        context = click.get_current_context()
+        for option in context.command.params:
+            source = context.get_parameter_source(str(option.name))
+            if option.name in keys and source is ParameterSource.COMMANDLINE:
+                say(f"note: {option.opts[-1]} has no effect, since {why}.")
+
+    def _noted(self, listed: list[Entry]) -> list[Entry]:
+        names = [str(entry.what) for entry in listed if entry.model.nesting]
+        if not any(name.startswith("big-m") for name in names):
+            self.idle("no row is big-m of a model with disjunctions", "big_m")
+        if not names:
+            self.idle("there is no disjunction", "flatten", "multiply")
+        if not (self.recipe.flatten or self.recipe.multiply or "basic-step" in " ".join(names)):
+            self.idle("no row takes basic steps", "max_disjuncts")
+        if all(model.is_linear for model in self.models):
+            self.idle("there is no smooth term", "tolerance")
+        return listed
+
     def entries(self, default: tuple[str, ...] = TABLE_4_1) -> list[Entry]:
         if self.rivals:
-            return rival_entries(self.models, self.names, self.recipe)
+            return self._noted(rival_entries(self.models, self.names, self.recipe))
         if self.names and not self.model.nesting and set(self.names) != {"plain"}:
             say(f"note: {self.model.name} has no disjunction, so every method leaves it as it is.")
-        return entries(self.model, self.names or None, self.recipe, default)
+        return self._noted(entries(self.model, self.names or None, self.recipe, default))
 
     def named(self, names: Sequence[str]) -> list[Entry]:
         """Among rivals, a name is FILE or FILE:FORMULATION."""
         if not self.rivals:
-            return entries(self.model, names, self.recipe)
+            return self._noted(entries(self.model, names, self.recipe))
         files = {str(model.name): model for model in self.models}
         files |= zip(self.options["sources"], self.models, strict=True)
         found = []
@@ -226,7 +247,7 @@ class Request:
                 raise unknown_name("file on the command line", name, files)
             rest = name[len(file) + 1 :]
             found += rival_entries([files[file]], [rest] if rest else [], self.recipe)
-        return found
+        return self._noted(found)
 
     @property
     def axes(self) -> tuple[object, object]:

@@ -77,7 +77,9 @@ def check(
 @click.option("--json", "as_json", is_flag=True, help="Print the claims as JSON.")
 def verify(file: Path, **options: Any) -> None:
     """Recheck a certificate by rational arithmetic alone."""
-    models = Request(options).models
+    request = Request(options)
+    if not (models := request.models):
+        request.idle("there is no --model", "settings", "data")
     claims = verify_certificate(file, *models)
     if options["as_json"]:
         rows = [{"claim": claim, "status": "verified"} for claim in claims]

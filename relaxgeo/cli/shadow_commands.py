@@ -27,7 +27,7 @@ from .options import (
     table_options,
     time_limit_option,
 )
-from .terminal import FINE, certify, exit_code, say, show, show_json, stdout_kept_clean
+from .terminal import FINE, certify, exit_code, say, show, show_json
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,8 +64,7 @@ def _compared(request: Request, ideal: bool) -> Comparison:
     listed, viewpoint = request.entries(), request.viewpoint()
     with executor_for(request.options) as executor:
         comparison = compare_entries(listed, viewpoint, executor)
-    with stdout_kept_clean():
-        return comparison.with_ideal(_settings(request)) if ideal else comparison
+    return comparison.with_ideal(_settings(request)) if ideal else comparison
 
 
 def _settings(request: Request) -> Settings:
@@ -89,6 +88,8 @@ def area(ideal: bool, explain: bool, certificate: Path | None, **options: Any) -
     if (certificate or explain) and options["floats"]:
         needy = "--explain" if explain else "--certificate"
         raise InputError(f"--float skips the proofs, which {needy} needs. Drop one of the two.")
+    if not (ideal or explain):
+        request.idle("only --ideal and --explain solve anything", "solver")
     comparison = _compared(request, ideal or explain)
     best = comparison.ideal if explain else None
     explained = [Explanation(s, best) for s in comparison.shadows] if best is not None else []
@@ -123,10 +124,12 @@ def plot(output: Path, layout: str, ideal: bool, optima: bool, **options: Any) -
     """Draw the shadows, the disjuncts and the feasible set."""
     picture_format(output)
     request = Request(options)
+    if not (ideal or optima):
+        request.idle("only --ideal and --optima solve anything", "solver")
     comparison = _compared(request, ideal)
     for row in comparison:
         if row.reason:
-            say(f"{row.name} is left out: {row.reason}")
+            say(f"{row.name} is {'left out' if row.error else 'empty'}: {row.reason}")
     if comparison.shadows:
         with activity("Drawing"):
             figure = figure_of(comparison, layout, optima=_settings(request) if optima else None)

@@ -24,7 +24,7 @@ from .options import (
     table_options,
     time_limit_option,
 )
-from .terminal import FALSE, FINE, INTERRUPTED, OPEN, cleanly, exit_code, say, show
+from .terminal import FALSE, FINE, INTERRUPTED, OPEN, exit_code, say, show
 
 
 @click.command()
@@ -45,15 +45,15 @@ def solve(relax: bool, shown: bool, output: Path | None, **options: Any) -> int:
     if output is not None and output.suffix.lower() not in (".json", ".csv"):
         raise InputError(f"{output} names no format for a solution. End it in .json or .csv.")
     request = Request(options)
+    if relax:
+        request.idle("--relax solves no MILP", "gap", "no_heuristics")
     seconds = SECONDS if request.time_limit is None else request.time_limit
     switches = (not options["no_presolve"], not options["no_heuristics"])
     settings = Settings(options["solver"], seconds, options["gap"], *switches)
     listed, ranking, interrupted = request.entries(TABLE_4_2_4), None, False
     try:
         with executor_for(options) as executor:
-            for step, (k, ranking) in enumerate(
-                cleanly(steps(listed, settings, relax, executor)), 1
-            ):
+            for step, (k, ranking) in enumerate(steps(listed, settings, relax, executor), 1):
                 if not ranking.relaxed:
                     say(str(ranking[k].solution or f"{ranking[k].name}: {ranking[k].error}"))
                 elif step == len(listed) and not relax and any(row.formulation for row in ranking):

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
@@ -18,8 +18,6 @@ from ..errors import CertificateError, LimitError, RelaxgeoError, RelaxgeoWarnin
 from ..formats.certificates import save_certificate
 from ..formats.loading import BundledExample
 from ..view.reports import json_of, table_of
-
-T = TypeVar("T")
 
 FINE, FALSE, BAD_INPUT, OPEN, OUR_FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
 PATIENCE = 2.0  # seconds before progress shows
@@ -135,13 +133,3 @@ def stdout_kept_clean() -> Iterator[None]:
             sys.__stdout__.flush()
         os.dup2(saved, 1)
         os.close(saved)
-
-
-def cleanly(steps: Iterator[T]) -> Iterator[T]:
-    """Take each step with standard output kept clean: some solvers print a banner."""
-    while True:
-        with stdout_kept_clean():
-            step = next(steps, None)
-        if step is None:
-            return
-        yield step

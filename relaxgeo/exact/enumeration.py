@@ -1,15 +1,13 @@
 """All vertices and rays of a polyhedron, by cddlib in rational arithmetic."""
 
 import importlib.util
-import math
-import pickle
-import subprocess
 import sys
 from fractions import Fraction
-from pathlib import Path
+from typing import Any
 
-from ..effort import activity, checkpoint
+from ..effort import activity
 from ..errors import LimitError, SolverError, missing_extra
+from ..isolation import isolated
 from ..rational import ONE, Q, to_fraction
 from .polyhedron import Polyhedron, Row, Vector, negated
 
@@ -42,21 +40,11 @@ def dense_rows(polyhedron: Polyhedron) -> tuple[list[list[Fraction]], set[int]]:
 def generators(polyhedron: Polyhedron) -> tuple[list[Vector], list[Vector]]:
     """Points and rays that span the polyhedron. A line is two rays."""
     require_cdd("The route 'vertex'")
-    command = [sys.executable, "-P", str(Path(__file__).with_name("cdd_worker.py"))]
-    rows = dense_rows(polyhedron)
-    with activity("Enumerating vertices"):
-        left = checkpoint()
-        request = pickle.dumps((*rows, int(min(left + 10, 1e9))))
-        try:
-            timeout = None if left == math.inf else left
-            done = subprocess.run(command, input=request, capture_output=True, timeout=timeout)
-        except subprocess.TimeoutExpired:
-            checkpoint()
-            raise
-    if done.returncode:
-        last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise SolverError(f"cddlib stopped ({last or 'out of memory?'}). Use the route 'lp'.")
-    array, lines = pickle.loads(done.stdout)
+    try:
+        with activity("Enumerating vertices"):
+            array, lines = isolated("cddlib", _by_cdd, *dense_rows(polyhedron))
+    except SolverError as error:
+        raise SolverError(f"{error} Use the route 'lp'.") from None
     points, rays = [], []
     for i, (lead, *entries) in enumerate(array):
         vector = {j: Q(a) / Q(lead or 1) for j, a in enumerate(entries) if a}
@@ -65,3 +53,11 @@ def generators(polyhedron: Polyhedron) -> tuple[list[Vector], list[Vector]]:
         else:
             rays += [vector, negated(vector)] if i in lines else [vector]
     return points or ([{}] if rays else []), rays
+
+
+def _by_cdd(array: list[list[Fraction]], equalities: set[int]) -> tuple[Any, Any]:
+    import cdd.gmp
+
+    matrix = cdd.gmp.matrix_from_array(array, lin_set=equalities, rep_type=cdd.RepType.INEQUALITY)
+    found = cdd.gmp.copy_generators(cdd.gmp.polyhedron_from_matrix(matrix))
+    return found.array, found.lin_set

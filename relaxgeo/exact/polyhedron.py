@@ -81,6 +81,13 @@ class Polyhedron:
         free = (None,) * len(columns)
         return Polyhedron(columns, free, free, rows)
 
+    def fixed(self, values: Vector) -> Polyhedron:
+        """The same rows, with some columns held at values in place of their bounds."""
+        lower, upper = (
+            [values.get(j, end) for j, end in enumerate(side)] for side in (self.lower, self.upper)
+        )
+        return Polyhedron(self.columns, lower, upper, self.rows)
+
     def all_rows(self) -> list[Row]:
         """The rows, and then the finite bounds as rows."""
         rows = list(self.rows)

@@ -10,13 +10,13 @@ from functools import cached_property
 from ..effort import activity, deadline
 from ..errors import InputError, LimitError, UndecidedError, listing
 from ..exact.claims import ContainmentClaim, polygon_projection, projections, shared_names
-from ..exact.evidence import Counterexample, along
+from ..exact.evidence import ByEmptiness, Counterexample, along
 from ..exact.inclusion import Inclusion
 from ..exact.polyhedron import affine_sum, combine
 from ..rational import ZERO, coefficient_text, linear_text, short_text, to_fraction
+from ..reformulate.conflicts import Conflict, narrow_conflict
 from ..reformulate.formulation import Formulation
-from ..reformulate.sources import Source
-from .blame import weighted_sources
+from ..reformulate.sources import Source, weighted_sources
 from .shadows import Shadow
 from .structure import Relatives, guessed_map
 
@@ -100,8 +100,26 @@ class Verdict:
             cost = affine_sum((weight, functions[k]) for k, weight in proof.cut.items())
         return tuple(source for source, _ in weighted_sources(p, cost.terms, y))
 
+    @cached_property
+    def conflict(self) -> Conflict | None:
+        """If the verdict rests on a side that is empty only by rounding: what conflicts there."""
+        if self.evidence is None:
+            return None
+        proof = self.evidence.proof
+        if isinstance(proof, ByEmptiness):
+            empty = self.inner
+        elif isinstance(proof, Counterexample) and not proof.cut:  # the cut is 0 <= bound < 0
+            empty = self.outer
+        else:
+            return None
+        return empty.conflict if isinstance(empty, Shadow) else narrow_conflict(empty.polyhedron)
+
     def explanation(self) -> list[str]:
-        """The witness and what excludes it, as lines of text."""
+        """The witness and what excludes it, or why a side is empty, as lines of text."""
+        if self.conflict:
+            return [
+                f"{(self.outer if self.witness else self.inner).name} is empty. {self.conflict}"
+            ]
         if self.witness is None:
             return []
         few = len(self.witness) <= 12

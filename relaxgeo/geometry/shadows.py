@@ -18,9 +18,9 @@ from ..exact.planar import Region, intersection, span
 from ..exact.polyhedron import Polyhedron
 from ..exact.tracing import trace, trace_in_floats
 from ..rational import ZERO, Q, coefficient_text, linear_text, short_text, to_fraction
+from ..reformulate.conflicts import Conflict, narrow_conflict
 from ..reformulate.formulation import Axis, Formulation, checked_formulation
-from ..reformulate.sources import Source
-from .blame import weighted_sources
+from ..reformulate.sources import Source, weighted_sources
 from .figures import ConvexSet, Point, to_point
 
 ROUTES = ("lp", "vertex", "fm")
@@ -96,6 +96,14 @@ class Shadow(ConvexSet):
         """Recheck the evidence by rational arithmetic. Raises a CertificateError if it fails."""
         check_shadow(self.formulation.polyhedron, self.plane, self.region, self.proof)
         return True
+
+    @cached_property
+    def conflict(self) -> Conflict | None:
+        """If the shadow is empty only by what may be rounding: the rows, and by how much."""
+        return None if self.region.vertices else narrow_conflict(self.formulation.polyhedron)
+
+    def __repr__(self) -> str:
+        return super().__repr__() + (f". {self.conflict}" if self.conflict else "")
 
     @cached_property
     def edges(self) -> tuple[Edge, ...]:

@@ -4,14 +4,16 @@
 """
 
 from collections.abc import Mapping
+from functools import cached_property
 
 from ..errors import LimitError, ModelError
 from ..exact.polyhedron import Affine, Polyhedron, Row, Vector, affine_sum, coordinate, negated
-from ..model.disjunctions import Path, walk
+from ..model.disjunctions import Path, path_text, walk
 from ..model.expressions import Atom, Expr, Smooth, Var
 from ..model.gdp import Model, Namer, checked_model
+from ..model.spelling import ENDS, bound_statement
 from ..rational import ONE, ZERO, Q
-from ..rewrite.maxima import Contexts, declared_bounds
+from ..rewrite.maxima import Contexts, DisjunctiveBounds, declared_bounds
 from .clauses import logic_rows
 from .formulation import Formulation
 from .sources import Source
@@ -89,14 +91,24 @@ class Builder:
             self._derived[x.name, upper] = None if isinstance(best, float) else sign * best
         return self._derived[x.name, upper]
 
-    def needed_end(self, x: Atom, upper: bool, where: str) -> Q:
+    def any_end(self, x: Atom, upper: bool) -> Q | None:
+        """The same, or else the bound that all disjuncts of a disjunction imply."""
         end = self.end(x, upper)
+        return self._disjunctive.end(x, upper) if end is None else end
+
+    @cached_property
+    def _disjunctive(self) -> DisjunctiveBounds:
+        # From the model as written, so that all of its forms get the same bounds.
+        return DisjunctiveBounds(self.model.original)
+
+    def needed_end(self, x: Atom, upper: bool, where: Path) -> Q:
+        end = self.any_end(x, upper)
         if end is None:
             assert isinstance(x, Var)
-            low, high = (word if b is None else b for b, word in zip(x.bounds, _ENDS, strict=True))
             raise ModelError(
-                f"{x.name} has no {_ENDS[upper]} bound, which {self.method} needs in {where}. "
-                f'Give it one: Var("{x.name}", {low}, {high}).'
+                f"{x.name} has no {ENDS[upper]} bound, which {self.method} needs in "
+                f"{path_text(where)}. Give it one: "
+                f"{bound_statement(self.model.lineage.language, x, upper)}."
             )
         return end
 
@@ -135,9 +147,6 @@ class Builder:
         for proposition, weights, least, equality in logic_rows(self.model.logic(), auxiliary):
             body = _substituted(weights, -least, known)
             self.add(body, "==" if equality else ">=", Source("logic", proposition))
-
-
-_ENDS = ("lower", "upper")
 
 
 def _substituted(weights: Mapping[str, int], constant: int, known: Mapping[str, Affine]) -> Affine:

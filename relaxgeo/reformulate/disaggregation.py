@@ -8,7 +8,7 @@ it, at any depth. A row a·x + c ≤ 0 of Y becomes
 
 from ..effort import activity, checkpoint, collector_paused
 from ..exact.polyhedron import Affine, Row, Vector, negated
-from ..model.disjunctions import Block, Disjunction, Path, path_text, walk
+from ..model.disjunctions import Block, Disjunction, Path, walk
 from ..model.expressions import Atom
 from ..model.gdp import Model
 from ..rational import ONE, ZERO
@@ -53,9 +53,7 @@ def _disaggregate(
     places = [((*path, d), d.name, builder.indicator((d,))) for d in disjunction.disjuncts]
     rows, minus_one = builder.rows, -ONE
     for name, (x, seen_in) in atoms.items():
-        low, high = builder.end(x, False), builder.end(x, True)
-        if low is None or high is None:
-            low, high = (builder.needed_end(x, up, path_text(seen_in)) for up in (False, True))
+        low, high = builder.needed_end(x, False, seen_in), builder.needed_end(x, True, seen_in)
         floor, ceiling, minus_high = min(low, ZERO), max(high, ZERO), -high
         below, above = (name, ">=", low), (name, "<=", high)
         total: Vector = (

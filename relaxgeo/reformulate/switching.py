@@ -28,7 +28,7 @@ from .sources import Source
 
 def big_m(model: Model, M: object = None) -> Formulation:
     """One M for every row. By default, the least power of ten from 100 that is valid."""
-    builder = Builder(model, "big-m")
+    builder, short = Builder(model, "big-m"), False
     if M is None:
         largest = max((_interval(builder, h, path, {}) for path, _, h in _halves(model)), default=0)
         value = Q(100)
@@ -38,9 +38,9 @@ def big_m(model: Model, M: object = None) -> Formulation:
         value = number(M, "M")
         if value < 0:
             raise InputError(f"M is {M}. Give a number from 0 up, or none for the default.")
-        _warn_if_too_small(builder, value)
+        short = _warn_if_too_small(builder, value)
     _add_rows(builder, lambda h, path: (value,) * len(path))
-    return replace(builder.finish(value), M_given=M is not None)
+    return replace(builder.finish(value), M_given=M is not None, M_too_small=short)
 
 
 def interval_m(model: Model) -> Formulation:
@@ -63,8 +63,10 @@ def tight_m(model: Model) -> Formulation:
 
     def ceiling(h: Expr, path: Path, level: int) -> Q:
         best = builder.contexts[path[:level]].maximum(h)
-        # If h has no maximum then one of its terms has none, which _interval names.
-        return _interval(builder, h, path, {}) if isinstance(best, float) else best
+        if not isinstance(builder.contexts[()].maximum(h), float):
+            return Q(best)
+        # One of the terms has no maximum. The disjuncts bound it, or _interval names it.
+        return Q(min(best, _interval(builder, h, path, {})))
 
     return _by_levels(builder, ceiling, lambda path: builder.contexts[path].feasible)
 
@@ -111,8 +113,9 @@ def _add_rows(builder: Builder, values: Callable[[Expr, Path], Sequence[Q]]) -> 
 def _interval(builder: Builder, h: Expr, path: Path, box: dict[str, Interval]) -> Q:
     total = h.constant
     for x, a in h.terms.items():
-        end = box[x.name][a > 0] if x.name in box else builder.end(x, a > 0)
-        total += a * (builder.needed_end(x, a > 0, path_text(path)) if end is None else end)
+        term = a * builder.needed_end(x, a > 0, path)
+        end = box[x.name][a > 0] if x.name in box else None
+        total += term if end is None else min(term, a * end)
     return total
 
 
@@ -130,17 +133,18 @@ def _narrowed_box(
     return None if any(map(is_empty, box.values())) else box
 
 
-def _warn_if_too_small(builder: Builder, M: Q) -> None:
+def _warn_if_too_small(builder: Builder, M: Q) -> bool:
     """With the last k indicators off, a row has k·M to spare and needs T_{n−k}."""
     short: list[tuple[Q | float, str]] = []
     for path, constraint, h in _halves(builder.model):
-        bounded = all(builder.end(x, a > 0) is not None for x, a in h.terms.items())
+        bounded = all(builder.any_end(x, a > 0) is not None for x, a in h.terms.items())
         if bounded and _interval(builder, h, path, {}) <= M:
             continue
         need: Q | float = ZERO
         for k in range(1, len(path) + 1):
             if (context := builder.contexts[path[:-k]]).feasible:
-                need = max(need, context.maximum(h) / k)
+                most = _interval(builder, h, path, {}) if bounded else math.inf
+                need = max(need, min(context.maximum(h), most) / k)
         if need > M:
             short.append((need, f"{constraint} in {path_text(path)}"))
     if short:
@@ -153,3 +157,4 @@ def _warn_if_too_small(builder: Builder, M: Q) -> None:
             RelaxgeoWarning,
             stacklevel=3,
         )
+    return bool(short)

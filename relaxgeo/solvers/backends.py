@@ -1,18 +1,28 @@
 """CVXPY's back ends: how each spells its options, and what it really answered."""
 
 import math
+import time
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple
 
-from ..effort import interruptible, seconds_or_inf
-from ..errors import InputError, RelaxgeoWarning, SolverError, missing_extra, unknown_name
+from ..effort import deadline, seconds_or_inf
+from ..errors import (
+    InputError,
+    LimitError,
+    RelaxgeoWarning,
+    SolverError,
+    missing_extra,
+    unknown_name,
+)
+from ..isolation import isolated
 from .matrices import Matrices, cvxpy_parts
-from .scaling import equilibrated
+from .scaling import cost_gain, equilibrated
 
 GAP = 1e-6
+GRACE = 30  # seconds past twice its time limit, after which a solver is killed
 Options = Mapping[str, Any]
 
 
@@ -28,17 +38,22 @@ class Settings:
 
     def backend(self) -> str:
         """The back end's name, once it is known to be installed and the settings to be sound."""
-        from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
-
         seconds_or_inf(self.time_limit)
         if self.gap is not None and not (isinstance(self.gap, Real) and 0 <= self.gap < math.inf):
             raise InputError(f"The gap is {self.gap!r}. Give a fraction from 0 up, such as 0.01.")
         name = str(self.solver or "HIGHS").upper()
-        if name == "SCIP" and name not in INSTALLED_MI_SOLVERS:
+        installed = isolated("CVXPY", _installed)  # which also has the process ready to solve
+        if name == "SCIP" and name not in installed:
             raise missing_extra("The solver SCIP", "scip")
-        if name not in INSTALLED_MI_SOLVERS:
-            raise unknown_name("installed mixed-integer solver", name, INSTALLED_MI_SOLVERS)
+        if name not in installed:
+            raise unknown_name("installed mixed-integer solver", name, installed)
         return name
+
+
+def _installed() -> list[str]:
+    from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
+
+    return list(INSTALLED_MI_SOLVERS)
 
 
 class Answer(NamedTuple):
@@ -59,6 +74,7 @@ class Dialect(NamedTuple):
     no_presolve: Options | None = None
     no_heuristics: Callable[[], Options] | None = None
     unit: Callable[[float], float] = float
+    no_absolute_gap: Options | None = None
 
 
 def _highs_heuristics() -> Options:
@@ -76,18 +92,33 @@ def _scip_heuristics() -> Options:
 
 
 DIALECTS = {
-    "HIGHS": Dialect(None, "time_limit", "mip_rel_gap", {"presolve": "off"}, _highs_heuristics),
+    "HIGHS": Dialect(
+        None,
+        "time_limit",
+        "mip_rel_gap",
+        {"presolve": "off"},
+        _highs_heuristics,
+        no_absolute_gap={"mip_abs_gap": 0.0},
+    ),
     "SCIP": Dialect(
         "scip_params", "limits/time", "limits/gap", {"presolving/maxrounds": 0}, _scip_heuristics
     ),
     "SCIPY": Dialect("scipy_options", "time_limit", "mip_rel_gap", {"presolve": False}),
-    "GUROBI": Dialect(None, "TimeLimit", "MIPGap", {"Presolve": 0}, lambda: {"Heuristics": 0}),
+    "GUROBI": Dialect(
+        None,
+        "TimeLimit",
+        "MIPGap",
+        {"Presolve": 0},
+        lambda: {"Heuristics": 0},
+        no_absolute_gap={"MIPGapAbs": 0},
+    ),
     "CPLEX": Dialect(
         "cplex_params",
         "timelimit",
         "mip.tolerances.mipgap",
         {"preprocessing.presolve": 0},
         lambda: {"mip.strategy.heuristicfreq": -1},
+        no_absolute_gap={"mip.tolerances.absmipgap": 0},
     ),
     "COPT": Dialect(None, "TimeLimit", "RelGap", {"Presolve": 0}, lambda: {"HeurLevel": 0}),
     "GLPK_MI": Dialect(None, "tm_lim", "mip_gap", unit=lambda seconds: int(1000 * seconds)),
@@ -107,6 +138,7 @@ def _options(name: str, settings: Settings, seconds: float, integer: bool) -> di
         lacks("set a time limit")
     if integer and dialect.gap:
         options[dialect.gap] = GAP if settings.gap is None else float(settings.gap)
+        options |= dialect.no_absolute_gap or {}
     elif integer and settings.gap is not None:
         lacks("set the gap")
     if not settings.presolve and dialect.no_presolve:
@@ -137,8 +169,6 @@ def _from_highs(raw: Any, integer: bool) -> Answer:
 
 
 def _from_scip(raw: Any, integer: bool) -> Answer:
-    if raw["scip_status"] == "userinterrupt":  # SCIP takes Ctrl-C for itself
-        raise KeyboardInterrupt
     status = {
         "optimal": "optimal",
         "gaplimit": "optimal",
@@ -174,14 +204,30 @@ def _from_cvxpy(solution: Any, x: Any) -> Answer:
 READERS = {"HIGHS": _from_highs, "SCIP": _from_scip, "SCIPY": _from_scipy}
 
 
-def ask(m: Matrices, settings: Settings, seconds: float) -> Answer:
-    """Minimise `c·x + sign·offset`. Nothing in the answer is checked."""
+def _solved(m: Matrices, name: str, options: Options, reader: Any) -> tuple[Answer, float]:
+    """This runs in the solver's process. It also gives the solver's own seconds."""
     import cvxpy
+
+    x, rows = cvxpy_parts(m)
+    problem = cvxpy.Problem(cvxpy.Minimize(m.c @ x), rows)
+    data, chain, inverse = problem.get_problem_data(name, solver_opts=dict(options))
+    start = time.monotonic()
+    raw = chain.solve_via_data(problem, data, False, False, options)
+    answer = (
+        reader(raw, m.integrality.any()) if reader else _from_cvxpy(chain.invert(raw, inverse), x)
+    )
+    return answer, time.monotonic() - start
+
+
+def ask(m: Matrices, settings: Settings, seconds: float, size: float | None = None) -> Answer:
+    """Minimise `c·x + sign·offset`, whose size may be known. Nothing in the answer is checked."""
     import numpy as np
     from scipy.sparse import csr_array
 
     name, integer = settings.backend(), bool(m.integrality.any())
     m, columns, gain = equilibrated(m)
+    more = cost_gain(m, size and size * gain)
+    m, gain = m._replace(c=more * m.c, offset=more * m.offset), more * gain
     lower = np.where(m.integrality, np.ceil(m.lower), m.lower)
     upper = np.where(m.integrality, np.floor(m.upper), m.upper)
     if (lower > upper).any():
@@ -201,20 +247,15 @@ def ask(m: Matrices, settings: Settings, seconds: float) -> Answer:
     )
     options = _options(name, settings, seconds, integer)
     try:
-        x, rows = cvxpy_parts(padded)
-        problem = cvxpy.Problem(cvxpy.Minimize(padded.c @ x), rows)
-        data, chain, inverse = problem.get_problem_data(name, solver_opts=dict(options))
-        raw = interruptible(lambda: chain.solve_via_data(problem, data, False, False, options))
-        if name in READERS:
-            answer = READERS[name](raw, integer)
-        else:
-            answer = _from_cvxpy(chain.invert(raw, inverse), x)
-    except MemoryError:
-        raise
-    except Exception as error:
-        raise SolverError(
-            f"{name} failed: {error}. Look for extreme numbers in the model, or try another solver."
-        ) from error
+        with deadline(2 * seconds + GRACE, ""):
+            answer, spent = isolated(name, _solved, padded, name, options, READERS.get(name))
+    except LimitError:
+        return Answer("stopped")
+    except SolverError as error:
+        advice = "Look for extreme numbers in the model, or try another solver."
+        raise SolverError(f"{error} {advice}") from None
+    if name == "GLPK_MI" and answer.status == "stopped" and spent < 0.99 * seconds - 0.01:
+        answer = answer._replace(status="optimal")  # it has one word for its gap and its clock
     point = None if answer.x is None else np.array(answer.x, dtype=float).ravel()[:width]
     if point is not None and not (len(point) == width and np.isfinite(point).all()):
         point = None

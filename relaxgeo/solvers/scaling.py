@@ -1,5 +1,6 @@
 """Solvers drop coefficients below 1e-9 and ignore small costs, however much they matter."""
 
+import math
 import warnings
 from typing import Any
 
@@ -7,6 +8,7 @@ from ..errors import RelaxgeoWarning
 from .matrices import Matrices
 
 SMALL, DROPPED = 1e-7, 1e-9
+AMPLE, DEAREST = 1e3, 1e9  # for an optimum, and for one cost
 
 
 def equilibrated(m: Matrices) -> tuple[Matrices, Any, float]:
@@ -57,3 +59,17 @@ def equilibrated(m: Matrices) -> tuple[Matrices, Any, float]:
         upper=m.upper / columns,
     )
     return scaled, columns, gain
+
+
+def cost_gain(m: Matrices, size: float | None = None) -> float:
+    """A power of two to multiply the objective by, since solvers prune by absolute tolerances.
+
+    It raises the least cost to 1, and the optimum, if its `size` is known, well above that.
+    """
+    costs = abs(m.c)
+    largest = float(costs.max(initial=0))
+    if not largest:
+        return 1.0
+    least = float(costs[costs > largest / DEAREST**1.5].min())  # the rest is noise in the data
+    wanted = min(max(1 / least, AMPLE / size if size else 0), DEAREST / largest, 1e300)
+    return float(2 ** math.ceil(math.log2(wanted))) if wanted > 1 else 1.0

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,14 +15,19 @@ from ..exact.lp import LinearProgram
 from ..exact.polyhedron import negated, satisfies
 from ..exact.simplex import Infeasible, Unbounded
 from ..model.expressions import Var
-from ..rational import to_float
+from ..rational import Q, to_float
+from ..reformulate.conflicts import narrow_conflict
 from ..reformulate.formulation import Formulation, checked_formulation
 from .audit import FEASIBILITY, Violation, value_of, violations
 from .backends import GAP, Answer, Settings, ask
 from .matrices import Matrices, to_scipy
+from .scaling import cost_gain
 from .sharpening import sharpened
 
 ROUNDS = 20
+NOISE = 1e-9  # the share of a sum of doubles that a solver's rounding explains
+FAINT = 1e-2  # an optimum below this, as the solver sees it, may drown in its tolerances
+LOOSE = ("The objective's lines are still loose.", "The solver's bound is not within the gap.")
 LATE = "The time limit came before any solution."
 
 
@@ -60,7 +66,7 @@ class Solution:
 def relative_gap(bound: float | None, value: float | None) -> float | None:
     if bound is None or value is None:
         return None
-    return abs(bound - value) / abs(value) if value else 0.0 if abs(bound) < 1e-9 else math.inf
+    return abs(bound - value) / abs(value) if value else math.inf if bound else 0.0
 
 
 def solve(
@@ -86,10 +92,15 @@ def solve_with(formulation: Formulation, settings: Settings, relax: bool = False
     run = _Run(formulation, settings)
     with activity(f"{'Bounding' if relax else 'Solving'} {formulation.name}"):
         found = run.relaxation() if relax else run.optimum()
+        seconds = time.monotonic() - run.start
+        notes = [found.reason, run.hidden_conflict() if found.values else None]
+    if formulation.M_too_small:
+        notes.append("This M may cut off solutions, so the model itself may allow better.")
     return replace(
         found,
+        reason=" ".join(filter(None, notes)) or None,
         nodes=run.nodes,
-        seconds=time.monotonic() - run.start,
+        seconds=seconds,
         rounds=run.rounds,
         relaxed=relax,
         approximate=formulation.approximate,
@@ -112,6 +123,9 @@ class _Run:
         self.model = formulation.model.original
         self.nodes: int | None = None
         self.rounds = 0
+        self.gap = GAP if settings.gap is None else settings.gap
+        self.size: float | None = None  # of the optimum, once it is known to need care
+        self.integers: dict[int, int] = {}  # their values in the solution
 
     def _left(self) -> float:
         spent = time.monotonic() - self.start
@@ -126,7 +140,7 @@ class _Run:
         constants = (row for row in self.formulation.polyhedron.rows if not row.terms)
         if not satisfies(constants, {}):  # CVXPY hides such rows from SCIP
             return Answer("infeasible")
-        answer = ask(m, self.settings, self._left())
+        answer = ask(m, self.settings, self._left(), self.size)
         if answer.nodes is not None:
             self.nodes = (self.nodes or 0) + int(answer.nodes)
         return answer
@@ -169,6 +183,8 @@ class _Run:
         ).any():
             return self._result("invalid", reason="The solver's point is outside the relaxation.")
         value, values = _objective(m, x), values_at(self.formulation, x)
+        if self._is_faint(m, x, value) and self._take_care(m, value):
+            return self.relaxation()
         named = {name: values[name] for name in self.model.names}
         return self._result("optimal", objective=value, bound=value, values=named)
 
@@ -199,19 +215,66 @@ class _Run:
             x, values, broken = self._audited(m, answer.x)
             goal, claimed = self.model.objective, _objective(m, x)
             true = claimed if goal is None or any_point else value_of(goal, values)
-            close = m.sign * (true - claimed) <= FEASIBILITY * max(1, abs(true))
-            if not broken:
-                reason = "The objective's lines are still loose." if done else "Time limit reached."
-                fields = {"objective": true + 0.0, "bound": bound, "values": self._typed(values)}
-                if done and close:
-                    return self._result("optimal", **fields)
-                if best is None or best.objective is None or m.sign * (true - best.objective) < 0:
-                    best = self._result("feasible", reason=reason, **fields)
+            close = m.sign * (true - claimed) <= self._allowed(m, x, true) / 2
             mendable = all(v.smooth for v in broken) and self.formulation.approximate
+            if not broken:
+                if bound is not None and abs(true - bound) <= self._noise(m, x):
+                    bound = true + 0.0
+                gap = abs(true - (claimed if bound is None else bound))
+                proven = done and gap <= self._allowed(m, x, true)
+                fields = {"objective": true + 0.0, "bound": bound, "values": self._typed(values)}
+                if proven or best is None or m.sign * (true - (best.objective or 0)) < 0:
+                    reason = LOOSE[close] if done else "Time limit reached."
+                    best = self._result("feasible", reason=reason, **fields)
+                    self.integers = {j: round(x[j]) for j in self.formulation.integers}
+                if (
+                    done
+                    and (self._is_faint(m, x, true) or (close and not proven))
+                    and self._take_care(m, true)
+                ):
+                    continue
+                if proven:
+                    return self._result("optimal", **fields)
             if not (done and mendable and self._sharpen(values, objective=not close)):
                 if best is not None:
                     return replace(best, bound=bound)
                 return self._rejected(broken, done, bound)
+
+    def _noise(self, m: Matrices, x: Any) -> float:
+        """What rounding explains of the objective. At zero, that goes by its smallest term."""
+        effects = abs(m.c) * (m.upper - m.lower).clip(None, 1)
+        least = min(effects[effects > 0], default=0.0)
+        return float(NOISE * (abs(m.c) @ abs(x) + least))
+
+    def _allowed(self, m: Matrices, x: Any, value: float) -> float:
+        """How far an optimal value may be from the bound."""
+        # A smooth term is known only to the tolerance of a row.
+        smooth = self.model.objective is not None and not self.model.objective.is_linear
+        return self.gap * abs(value) + self._noise(m, x) * (FEASIBILITY / NOISE if smooth else 1)
+
+    def _is_faint(self, m: Matrices, x: Any, value: float) -> bool:
+        return self._noise(m, x) < abs(value) < FAINT / cost_gain(m)
+
+    def _take_care(self, m: Matrices, value: float) -> bool:
+        """Have the next solve magnify the objective and halve the gap. Once is enough."""
+        if self.size is not None or not m.c.any():
+            return False
+        self.size = abs(value) or float(abs(m.c[m.c != 0]).min())
+        self.settings = replace(self.settings, gap=self.settings.gap and self.gap / 2)
+        return True
+
+    def hidden_conflict(self) -> str | None:
+        """A solver's tolerance can hide that the rows at its answer have no common point."""
+        if self.formulation.approximate:
+            return None
+        p = self.formulation.polyhedron.fixed({j: Q(v) for j, v in self.integers.items()})
+        patience = max(1, (time.monotonic() - self.start) / 5)
+        with suppress(LimitError), deadline(patience, ""):
+            if isinstance(LinearProgram(p).some_point({}), Infeasible):
+                return (
+                    f"In exact arithmetic this is no solution. {narrow_conflict(p) or ''}".strip()
+                )
+        return None
 
     def _sharpen(self, values: Mapping[str, float], objective: bool) -> bool:
         if self.rounds == ROUNDS:
@@ -246,8 +309,11 @@ class _Run:
             lower, upper = m.lower.copy(), m.upper.copy()
             lower[m.integrality] = upper[m.integrality] = x[m.integrality]
             fixed = m._replace(lower=lower, upper=upper, integrality=m.integrality & False)
-            clean, before = ask(fixed, self.settings, max(self._left(), 10)), _objective(m, x)
-            allowed = max(self.settings.gap or 0, 10 * GAP) * max(1, abs(before))
+            clean, before = (
+                ask(fixed, self.settings, max(self._left(), 10), self.size),
+                _objective(m, x),
+            )
+            allowed = max(self.settings.gap or 0, 10 * GAP) * max(abs(m.c).max(), abs(before))
             if clean.x is not None and m.sign * (_objective(m, clean.x) - before) <= allowed:
                 return self._audited(fixed, clean.x)
         return x, values, broken

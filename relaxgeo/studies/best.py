@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import replace
 from typing import Any
 
 from ..effort import activity, deadline, seconds_or_inf
-from ..errors import LimitError
+from ..errors import LimitError, ModelError, SolverError
 from ..exact.evidence import along, image
 from ..exact.lp import LinearProgram
 from ..exact.planar import COMPASS, XY, Region, inner, intersection, span
@@ -18,9 +17,9 @@ from ..geometry.shadows import Shadow, project
 from ..model.gdp import Model, axis_pair, checked_model
 from ..rational import ONE, ZERO, Q, decimal_text, to_float
 from ..reformulate.catalogue import formulate
-from ..reformulate.formulation import axis_expression
+from ..reformulate.formulation import Formulation, axis_expression
 from ..rewrite.envelopes import linearize
-from ..solvers.backends import Settings, ask
+from ..solvers.backends import Answer, Settings, ask
 from ..solvers.matrices import to_scipy
 from .pieces import piece_regions
 
@@ -86,8 +85,17 @@ def ideal_of(
             )
             return Ideal((a, b), region, None, rough)
         seconds -= time.monotonic() - start
-        known = known or project(formulate(model, "hull"), *axes)
+        if known is None or known.formulation.M_too_small:
+            known = project(faithful(model), *axes)
         return Ideal((a, b), *_Squeeze(known, settings).bounds(seconds), rough)
+
+
+def faithful(model: Model) -> Formulation:
+    """A formulation with all of the model's solutions, which an M of the user's may lack."""
+    try:
+        return formulate(model, "hull")
+    except ModelError:
+        return formulate(model, "big-m")  # it needs fewer bounds
 
 
 class _Squeeze:
@@ -95,6 +103,7 @@ class _Squeeze:
 
     def __init__(self, relaxed: Shadow, settings: Settings) -> None:
         self.relaxed, self.settings = relaxed, settings
+        settings.backend()
         self.matrices = to_scipy(relaxed.formulation)
         self.points: list[XY] = []
         self.ceilings: dict[XY, Q | None] = {}
@@ -133,18 +142,17 @@ class _Squeeze:
         cost, m = along(self.relaxed.plane, (normal[0] / size, normal[1] / size)), self.matrices
         c = 0 * m.c
         c[list(cost.terms)] = [-to_float(a) for a in cost.terms.values()]
-        answer = ask(
-            m._replace(c=c, sign=-1, offset=to_float(cost.constant)), self.settings, seconds
-        )
+        try:
+            pushed = m._replace(c=c, sign=-1, offset=to_float(cost.constant))
+            answer = ask(pushed, self.settings, seconds)
+        except SolverError:
+            answer = Answer("failed")  # this side keeps the relaxation's bound
         known = answer.bound is not None and answer.status in ("optimal", "stopped") and any(normal)
         self.ceilings[normal] = -Q(f"{answer.bound:.12g}") * size if known else None
         if answer.x is not None:
             # Only the integers are taken from the solver. The rest of the point is exact.
-            p = self.relaxed.formulation.polyhedron
-            lower, upper = list(p.lower), list(p.upper)
-            for j in self.relaxed.formulation.integers:
-                lower[j] = upper[j] = Q(round(answer.x[j]))
-            piece = replace(p, lower=lower, upper=upper)
+            made = self.relaxed.formulation
+            piece = made.polyhedron.fixed({j: Q(round(answer.x[j])) for j in made.integers})
             point = LinearProgram(piece).some_point(cost.terms)
             if not isinstance(point, Infeasible):
                 self.points.append(image(self.relaxed.plane, point))

@@ -49,7 +49,9 @@ class AreaRow:
 
     @property
     def reason(self) -> str | None:
-        return None if self.error is None else str(self.error)
+        """Why there is no shadow, or why an empty one may mislead."""
+        cause = self.error if self.shadow is None else self.shadow.conflict
+        return None if cause is None else str(cause)
 
 
 class Comparison(Report[AreaRow]):
@@ -70,10 +72,9 @@ class Comparison(Report[AreaRow]):
         own = [
             s for s in self.shadows if s.formulation.model.original.key == self.model.original.key
         ]
-        # An M of the user's may cut off solutions, so such a formulation is the last choice.
         known = min(
             own,
-            key=lambda s: (s.formulation.M_given, s.area, s.name != "hull:nested"),
+            key=lambda s: (s.formulation.M_too_small, s.area, s.name != "hull:nested"),
             default=None,
         )
         return Comparison(

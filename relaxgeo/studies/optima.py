@@ -13,7 +13,7 @@ from ..rational import to_float
 from ..solvers.audit import value_of
 from ..solvers.backends import Settings
 from ..solvers.solutions import solve_with
-from .best import SECONDS
+from .best import SECONDS, faithful
 
 At = tuple[float, float]
 
@@ -43,7 +43,10 @@ def optima_of(shadows: Sequence[Shadow], settings: Settings) -> Optima:
         points.append((to_float(a), to_float(b)) if k in bounds else None)
     tightest = shadows[min(bounds, key=bounds.__getitem__, default=0)]
     seconds = SECONDS if settings.time_limit is None else settings.time_limit
-    found = solve_with(tightest.formulation, Settings(settings.solver, seconds))
+    made = tightest.formulation
+    found = solve_with(
+        faithful(made.model) if made.M_too_small else made, Settings(settings.solver, seconds)
+    )
     if not found.values:
         return Optima(points, None, False)
     original = tightest.formulation.model.original

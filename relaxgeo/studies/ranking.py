@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress
 from typing import Any
 
 from ..effort import activity
 from ..errors import InputError, ModelError, RelaxgeoError, SolverError
 from ..model.gdp import Model
+from ..rational import ONE, to_float
 from ..reformulate.catalogue import Recipe
 from ..reformulate.formulation import Formulation
 from ..solvers.backends import Settings
@@ -56,7 +58,15 @@ class Ranking(Report[SolveRow]):
         return -value if self.maximizing else value
 
     def _beats(self, value: float, bound: float) -> bool:
-        return self._cost(bound) - self._cost(value) > AGREEMENT * max(1, abs(value))
+        return self._cost(bound) - self._cost(value) > AGREEMENT * max(self._unit, abs(value))
+
+    @cached_property
+    def _unit(self) -> float:
+        """The size below which two values differ by rounding alone: 1, or less for small costs."""
+        costs = (
+            a for row in self if row.formulation for a in row.formulation.objective.terms.values()
+        )
+        return min(to_float(max(map(abs, costs), default=ONE)), 1.0)
 
     def result(self, row: SolveRow) -> Solution | None:
         """What was asked for: the relaxation, or the full solve."""
@@ -71,13 +81,16 @@ class Ranking(Report[SolveRow]):
         rows = sorted(self, key=lambda row: -self.tightness(row))
         found = [r.solution for r in rows if r.solution and r.solution.status in FOUND]
         costs = [self._cost(s.objective or 0) for s in found]
-        close = (cost - min(costs) <= 1e-9 * max(1, abs(cost)) for cost in costs)
+        close = (cost - min(costs) <= 1e-9 * abs(cost) for cost in costs)
         return next(compress(found, close), None)
 
     def relaxation_gap(self, row: SolveRow) -> float | None:
         """From the LP bound to the best solution of any row."""
         best = self.best
-        return None if best is None else relative_gap(row.lp_bound, best.objective)
+        if best is None or best.objective is None or row.lp_bound is None:
+            return None
+        same = abs(row.lp_bound - best.objective) <= 1e-9 * self._unit
+        return 0.0 if same else relative_gap(row.lp_bound, best.objective)
 
     def conflicts(self) -> Iterator[str]:
         """What contradicts the theorems, or the other rows."""

@@ -66,8 +66,7 @@ class Crew(Generic[S]):
             self._cleanup.callback(_kept.pop, self._key, None)
             client = getattr(self._executor, "_client", self._executor)
             if hasattr(client, "scatter"):
-                with activity("Waiting for the cluster's workers"):
-                    self._parcel = client.scatter(self._bytes, broadcast=True, hash=False)
+                self._parcel = _scattered(client, self._bytes)
                 self._executor = client.get_executor(pure=False)
             else:
                 folder = self._cleanup.enter_context(tempfile.TemporaryDirectory())
@@ -104,7 +103,9 @@ class Crew(Generic[S]):
         pending = {submit(task, self._parcel): task for task in tasks}
         try:
             while pending:
-                for future in wait(pending, 0.2, FIRST_COMPLETED).done:
+                # `wait` alone never learns of a future that a shutdown has cancelled.
+                wait(pending, 0.2, FIRST_COMPLETED)
+                for future in [f for f in pending if f.done()]:
                     task = pending.pop(future)
                     if not future.cancelled() and isinstance(future.exception(), _NotHere):
                         pending[submit(task, self._bytes)] = task
@@ -115,7 +116,20 @@ class Crew(Generic[S]):
                 future.cancel()
 
 
+def _scattered(client: Any, parcel: bytes) -> Any:
+    try:
+        with activity("Waiting for the cluster's workers"):
+            return client.scatter(parcel, broadcast=True, hash=False)
+    except TimeoutError:
+        raise InputError(
+            "The Dask cluster has no worker. Start one with `dask worker ADDRESS`, or wait for "
+            "them with client.wait_for_workers(1)."
+        ) from None
+
+
 def _outcome(future: Future[Any]) -> Any:
+    if future.cancelled():
+        return SolverError("The executor cancelled this piece. Run it again, on one that is open.")
     try:
         result, said = future.result()
     except RelaxgeoError as error:

@@ -1,5 +1,6 @@
 """Each kind of report as a table, and as JSON."""
 
+from collections.abc import Iterable
 from functools import singledispatch
 from typing import Any
 
@@ -47,6 +48,14 @@ def model_notes(model: Model) -> list[str]:
     return [] if approximation is None else [str(approximation)]
 
 
+def reason_notes(reasons: Iterable[tuple[str, str | None]]) -> list[str]:
+    """Each reason once, after the names of the rows that it is about."""
+    names: dict[str | None, list[str]] = {}
+    for name, reason in reasons:
+        names.setdefault(reason, []).append(name)
+    return [f"{', '.join(group)}: {reason}" for reason, group in names.items() if reason]
+
+
 def _axis_labels(report: Comparison) -> list[str]:
     return [str(axis) for axis in report.axes]
 
@@ -66,7 +75,7 @@ def _area_table(report: Comparison) -> Table:
         ]
         for row, count in zip(report, counts, strict=True)
     ]
-    notes = [f"{row.name}: {row.reason}" for row in report if row.reason]
+    notes = reason_notes((row.name, row.reason) for row in report)
     notes += dict.fromkeys(n for s in report.shadows for n in model_notes(s.formulation.model))
     notes += [] if exact else [IN_FLOATS]
     header = ["formulation", *sizes, "kind", "area", *(["decimal"] if exact else []), "relative"]
@@ -155,6 +164,9 @@ def _findings_table(report: Findings) -> Table:
         key = "Is the row inside the column?  ⊂ strictly,  = equal,  no: a witness lies outside."
         key += "  ⊆ yes, with the converse open,  ? undecided." * ("?" in marks.values())
         notes += dict.fromkeys(row.reason for row in report if row.reason)
+        notes += dict.fromkeys(
+            str(c) for r in report if (c := r.verdict is not None and r.verdict.conflict)
+        )
         return Table(title, ["formulation", *numbers], rows, [key, *notes], approximate=rough)
     for row in report:
         notes += [f"{row.name}: {row.reason}"] if row.reason else []
@@ -171,6 +183,7 @@ def _finding_json(row: Finding) -> Json:
         if verdict.witness is not None:
             found["witness"] = {name: exact_json(v) for name, v in verdict.witness.items()}
         found |= {"cut": verdict.cut, "approximate": verdict.approximate}
+        found["reason"] = row.reason or (verdict.conflict and str(verdict.conflict))
         found["sources"] = list(map(str, verdict.sources))
     return found
 

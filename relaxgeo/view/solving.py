@@ -5,7 +5,7 @@ import math
 from ..solvers.solutions import Solution
 from ..studies.ranking import Ranking, SolveRow
 from .cells import NOTHING, percent_cell
-from .reports import Json, json_of, model_notes, size_columns, sizes_json, table_of
+from .reports import Json, json_of, model_notes, reason_notes, size_columns, sizes_json, table_of
 from .tables import Table
 
 
@@ -42,10 +42,7 @@ def _ranking_table(report: Ranking) -> Table:
     skipped = ("LP gap", "objective", "best bound", "nodes") if report.relaxed else ()
     kept = [k for k, title in enumerate(header) if title not in skipped]
     header, *rows = ([line[k] for k in kept] for line in (header, *rows))
-    reasons: dict[str | None, list[str]] = {}
-    for row in report:
-        reasons.setdefault(_reason(report, row), []).append(row.name)
-    notes = [f"{', '.join(names)}: {reason}" for reason, names in reasons.items() if reason]
+    notes = reason_notes((row.name, _reason(report, row)) for row in report)
     models = [row.formulation.model for row in report if row.formulation]
     rough = list(dict.fromkeys(note for model in models for note in model_notes(model)))
     if rough and report.best:

@@ -63,7 +63,7 @@ def test_flatten_and_big_m(cli):
         ("model = 3", "is a int"),
         ("model = rg.Model(x, y); axes = x", "not a pair"),
         (
-            "model = rg.Model(x, rg.one_of(rg.Disjunct('A', rg.Var('z') <= 1)))",
+            "model = rg.Model(x, rg.one_of(rg.Disjunct('A', rg.Var('z') <= 1), rg.Disjunct('B')))",
             "z has no upper bound",
         ),
     ],
@@ -137,3 +137,21 @@ def test_area_loads_no_slow_library(tmp_path):
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=env)
     assert "81428/3127" in done.stdout
     assert not any(slow in done.stderr for slow in ("cvxpy", "matplotlib", "scipy", "pyomo.core"))
+
+
+@pytest.mark.parametrize(
+    ("command", "option"),
+    [
+        ("area example41.py -f hull --big-m 5", "--big-m"),
+        ("check example41.py --big-m 5", "--big-m"),
+        ("area example41.py --tolerance 0.1", "--tolerance"),
+        ("area example41.py -f hull --max-disjuncts 9", "--max-disjuncts"),
+        ("area example41.py --solver HIGHS", "--solver"),
+        ("solve example41.py --relax --gap 0.1", "--gap"),
+        ("area example41.py --big-m 50 --max-disjuncts 9", None),
+    ],
+)
+def test_an_option_with_no_effect_says_so(cli, command, option):
+    done = cli(*command.split())
+    idle = [line.split()[1] for line in done.err.splitlines() if "has no effect" in line]
+    assert done.code == 0 and idle == ([option] if option else [])

@@ -14,6 +14,7 @@ from support import (
     integer_points,
     milp_optimum,
     piece_vertices,
+    quietly,
     random_model,
     selections,
 )
@@ -152,3 +153,12 @@ def test_every_formulation_admits_exactly_the_solutions_of_the_gdp(seed):
                 values = {b.name: formulation.coordinates[b.name].at(point) for b in model.booleans}
                 found[frozenset(name for name in values if values[name])].add(shadow.region)
         assert found == expected, formulation.name
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_disjunction_bounds_what_each_of_its_disjuncts_does(name):
+    z = rg.Var("z")
+    high = D("high", z >= 4, one_of(D("near", z <= 5), D("far", z + x <= 9)))
+    choice = one_of(D("low", z.between(-3, 1)), high, D("never", x >= 11))
+    for goal, best in (({"maximize": z}, 9), ({"minimize": z}, -3)):
+        assert milp_optimum(quietly(rg.Model(choice, **goal), name)) == best

@@ -1,5 +1,7 @@
 import itertools
 import math
+import os
+import random
 from dataclasses import replace
 
 import numpy as np
@@ -219,3 +221,63 @@ def test_small_numbers_that_matter(solver, xy):
     assert solved(maximize=1e-10 * x, solver=solver).bound == pytest.approx(1e-9)
     found = solved(maximize=rg.log(1 + size), solver=solver)
     assert found.objective == pytest.approx(math.log(1e10), abs=1e-4)
+
+
+@on_each
+@pytest.mark.parametrize("scale", [1e-13, 1e-7, 1e-3, 1e6])
+@pytest.mark.parametrize("beside", [0, 1])
+def test_optimal_means_within_the_gap_at_any_scale(solver, scale, beside):
+    """Alone, or beside a cost that is far larger but goes unused."""
+    rng, (dear, *xs) = random.Random(3), binaries("zabcdefghijkl")
+    profits, weights = ([rng.randint(200, 900) for _ in xs] for _ in range(2))
+    best = max(
+        np.dot(profits, chosen)
+        for chosen in itertools.product((0, 1), repeat=12)
+        if np.dot(weights, chosen) <= 2500
+    )
+    goal = scale * (
+        sum(p * x for p, x in zip(profits, xs, strict=True)) / 100 - 1e7 * beside * dear
+    )
+    row = sum(w * x for w, x in zip(weights, xs, strict=True)) <= 2500
+    found = solved(row, maximize=goal, solver=solver, options={"gap": 0})
+    assert (found.status, found.gap) == ("optimal", 0)
+    assert found.objective == pytest.approx(scale * best / 100, rel=1e-9, abs=0)
+
+
+def test_a_solvers_word_is_not_enough_for_optimal(leaky, monkeypatch):
+    monkeypatch.setattr(
+        solutions, "ask", lambda *_: Answer("optimal", np.array([0, 0, 1.0]), -1e-7)
+    )
+    found = rg.solve(leaky)
+    assert (found.status, found.bound) == ("feasible", 1e-7) and "gap" in found.reason
+
+
+@pytest.mark.parametrize(
+    ("gap", "seconds", "status"), [(0.05, 100, "optimal"), (0, 0.3, "feasible")]
+)
+def test_glpk_stops_at_its_gap_or_at_its_clock(gap, seconds, status):
+    rng, xs = random.Random(0), binaries(f"x{k}" for k in range(60))
+    weights = [[rng.randint(10**5, 10**6) for _ in xs] for _ in range(4)]
+    sums = [sum(w * x for w, x in zip(row, xs, strict=True)) for row in weights]
+    rows = [total <= sum(row) // 2 for total, row in zip(sums, weights, strict=True)]
+    options = {"gap": gap, "time_limit": seconds}
+    assert solved(rows, maximize=sum(sums), solver="GLPK_MI", options=options).status == status
+
+
+def test_a_crash_is_a_row_with_a_reason(example41, monkeypatch):
+    real = backends.isolated
+
+    def fragile(who, function, *arguments):
+        crashes = function is backends._solved and len(arguments[0].c) < 9
+        return real(who, os.abort) if crashes else real(who, function, *arguments)
+
+    monkeypatch.setattr(backends, "isolated", fragile)
+    broken, whole = rg.rank(example41, ["big-m", "hull"])
+    assert "HIGHS crashed (Aborted)" in str(broken.error) and whole.solution.status == "optimal"
+
+
+def test_too_small_an_m_is_named_in_the_result(xy):
+    x = xy[0]
+    model = rg.Model(rg.one_of(rg.Disjunct("A", x <= 1), rg.Disjunct("B")), maximize=x)
+    with pytest.warns(rg.RelaxgeoWarning):
+        assert "may allow better" in rg.solve(rg.big_m(model, 2)).reason

@@ -5,7 +5,9 @@ import pytest
 import relaxgeo as rg
 from relaxgeo.exact.planar import span
 from relaxgeo.rational import Q
+from relaxgeo.solvers.backends import Settings
 from relaxgeo.studies import best
+from relaxgeo.studies.optima import optima_of
 
 from support import piece_vertices, random_model, selections
 
@@ -59,3 +61,15 @@ def test_too_small_an_m_does_not_shrink_it(example41):
     with pytest.warns(rg.RelaxgeoWarning, match="cut off"):
         found = rg.compare(example41, formulations=["big-m"], M=1, ideal=True)
     assert found.ideal.area == Fraction(27, 2)
+
+
+def test_milps_never_run_on_too_small_an_m():
+    x, y, n = rg.Var("x", 0, 100), rg.Var("y", 0, 1), rg.Var("n", 0, 5000, integer=True)
+    model = rg.Model(
+        y, n, rg.one_of(rg.Disjunct("A", x <= 1), rg.Disjunct("B", x >= 5)), maximize=x
+    )
+    with pytest.warns(rg.RelaxgeoWarning, match="cut off"):
+        found = rg.compare(model, formulations=["big-m"], M=10, ideal=True)
+    assert found[0].area == 11
+    assert found.ideal.area == rg.explain(found[0].shadow).ideal.area == 100
+    assert optima_of(found.shadows, Settings()).solution[0] == pytest.approx(100)

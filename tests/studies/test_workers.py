@@ -1,5 +1,6 @@
 import multiprocessing
 import os
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
@@ -10,12 +11,13 @@ from relaxgeo.studies import comparison, workers
 
 from support import random_model
 
+LOCAL = {"host": "127.0.0.1", "protocol": "tcp://", "scheduler_port": 0}
+LOCAL |= {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+
 
 @pytest.fixture(scope="module")
 def cluster():
-    settings = {"host": "127.0.0.1", "protocol": "tcp://", "scheduler_port": 0}
-    off = {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **settings, **off) as running:
+    with LocalCluster(n_workers=2, threads_per_worker=1, **LOCAL) as running:
         yield running
 
 
@@ -97,3 +99,29 @@ def test_the_options(cli, cluster):
     assert (
         cli("area", "example41.py", "--jobs", 2, "--scheduler", cluster.scheduler_address).code == 2
     )
+
+
+def test_a_shutdown_leaves_rows_with_a_reason(example41):
+    with ThreadPoolExecutor(1) as pool:
+        release, submit, sent = threading.Event(), pool.submit, []
+        submit(release.wait)
+
+        def then_shut_down(*arguments):
+            sent.append(submit(*arguments))
+            if len(sent) == 7:
+                pool.shutdown(wait=False, cancel_futures=True)
+                release.set()
+            return sent[-1]
+
+        pool.submit = then_shut_down
+        found = rg.compare(example41, executor=pool)
+    assert len(found) == 7 and all("cancelled" in row.reason for row in found)
+
+
+def test_a_cluster_with_no_worker(example41):
+    with (
+        LocalCluster(n_workers=0, **LOCAL) as empty,
+        Client(empty, set_as_default=False, timeout=2) as client,
+        pytest.raises(rg.InputError, match="no worker"),
+    ):
+        rg.compare(example41, executor=client)

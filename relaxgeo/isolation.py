@@ -1,0 +1,133 @@
+"""Calls in a process of their own. Compiled solvers can crash, and do not all hear Ctrl-C.
+
+A process is kept for the next call, since its imports take longer than most solves.
+"""
+
+import atexit
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from .effort import checkpoint, interruptible
+from .errors import SolverError
+
+T = TypeVar("T")
+
+START = (
+    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer);"
+    "from relaxgeo.isolation import serve; serve()"
+)
+
+
+class _Process:
+    def __init__(self) -> None:
+        self.owner = os.getpid()
+        self.log = tempfile.TemporaryFile()  # noqa: SIM115
+        self.child: Any = subprocess.Popen(
+            [sys.executable, "-P", "-c", START],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self.log,
+            start_new_session=True,  # a Ctrl-C is ours to pass on
+        )
+        self.send(sys.path)
+
+    def send(self, message: object) -> None:
+        pickle.dump(message, self.child.stdin)
+        self.child.stdin.flush()
+
+    def last_words(self) -> str:
+        with suppress(subprocess.TimeoutExpired):
+            self.child.wait(5)
+        if (code := self.child.returncode or 0) < 0:
+            return "killed, perhaps for its memory" if code == -9 else str(signal.strsignal(-code))
+        self.log.seek(0)
+        last = self.log.read().decode(errors="replace").strip().rpartition("\n")[2]
+        return last[:200] or f"exit code {code}"
+
+    def stop(self) -> None:
+        self.child.kill()
+        self.child.wait()
+        for file in (self.child.stdin, self.child.stdout, self.log):
+            with suppress(OSError):
+                file.close()
+
+
+_idle: list[_Process] = []
+
+
+def _available() -> _Process:
+    with suppress(IndexError):
+        while True:
+            process = _idle.pop()
+            if process.owner != os.getpid():  # inherited through a fork
+                continue
+            if process.child.poll() is None:
+                return process
+            process.stop()
+    return _Process()
+
+
+@atexit.register
+def _stop_all() -> None:
+    while _idle:
+        if (process := _idle.pop()).owner == os.getpid():
+            process.stop()
+
+
+def isolated(who: str, function: Callable[..., T], *arguments: object) -> T:
+    """`function(*arguments)`. Ctrl-C or a deadline kills it, and a crash is a SolverError."""
+    process = _available()
+
+    def exchange() -> Any:
+        process.send((function, arguments))
+        return pickle.load(process.child.stdout)
+
+    try:
+        failure, result = interruptible(exchange, checkpoint)
+    except BaseException as error:
+        crashed = isinstance(error, EOFError | OSError | pickle.UnpicklingError)
+        cause = process.last_words() if crashed else None
+        process.stop()
+        if crashed:
+            raise SolverError(f"{who} crashed ({cause}).") from None
+        raise
+    _idle.append(process)
+    if failure is not None:
+        raise SolverError(f"{who} failed ({failure}).")
+    return result  # type: ignore[no-any-return]
+
+
+def serve() -> None:
+    """The other end. What solvers print goes to the log, and not into the answers."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    while True:
+        try:
+            function, arguments = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            return
+        _die_with_parent(True)
+        answer: tuple[str | None, Any]
+        try:
+            answer = None, function(*arguments)
+        except Exception as error:
+            answer = " ".join(str(error).split()).rstrip(".") or type(error).__name__, None
+        _die_with_parent(False)
+        pickle.dump(answer, answers)
+        answers.flush()
+
+
+def _die_with_parent(armed: bool) -> None:
+    """While we work, only the parent's end can stir our input. On Linux that signal is fatal."""
+    if sys.platform == "linux":
+        import fcntl
+
+        fcntl.fcntl(0, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(0, fcntl.F_SETFL, os.O_ASYNC if armed else 0)
