@@ -16,6 +16,7 @@ from .remarks import Remarks, fault
 
 MAX_COLUMNS, MAX_ENTRIES = 200_000, 50_000_000
 LINEARITY = ("linearity", "equality", "partial_enum", "partial_enumeration")
+NUMERIC = "+-.0123456789"  # how a number starts
 OPTIONS = (*LINEARITY, "nonnegative", "maximize", "minimize", "hull")
 
 
@@ -74,7 +75,7 @@ class _File:
         if not found:
             return None
         rest = self.options[found[0] + 1 :]
-        end = next((k for k, word in enumerate(rest) if word.text[0].isalpha()), len(rest))
+        end = next((k for k, word in enumerate(rest) if word.text[0] not in NUMERIC), len(rest))
         return self.options[found[0]], rest[:end]
 
     def matrix(self) -> tuple[list[list[Q]], int, list[int]]:
@@ -112,7 +113,7 @@ class _File:
 
 
 def read_cdd(text: str, label: str, suffix: str) -> Model:
-    file, remarks = _File(text, label), Remarks(text, label)
+    file, remarks = _File(text, label), Remarks(text, label, "cdd")
     rows, width, lines = file.matrix()
     linear, kind = file.linearity(len(rows)), file.option("h-representation", "v-representation")
     if kind is None and suffix == ".ext":

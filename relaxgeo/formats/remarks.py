@@ -1,6 +1,7 @@
 """What an exported file says in its comments: the user's names, and what its format cannot hold.
 
 Each remark is a line `relaxgeo: {...}` behind the format's comment sign, with JSON in the braces.
+A long one goes on in lines that start with `relaxgeo:+`.
 """
 
 import json
@@ -12,21 +13,44 @@ from ..errors import InputError
 from ..model.expressions import Var
 from ..model.gdp import Lineage, Model
 
-_REMARK = re.compile(r"^[ \t]*[*\\] relaxgeo: (.*)$", re.MULTILINE)
+_MORE = r"\n[ \t]*[*\\] relaxgeo:\+"
+_REMARK = re.compile(rf"^[ \t]*[*\\] relaxgeo: (.*(?:{_MORE}.*)*)", re.MULTILINE)
+_TYPES = {"column": str, "name": str, "approximate": str, "axes": list}
+WIDTH = 1000
 
 
 def remark(**fields: object) -> str:
     return f"relaxgeo: {json.dumps(fields)}"
 
 
+def folded(line: str) -> list[str]:
+    """A remark as lines of bounded length."""
+    return [
+        line[:WIDTH],
+        *(f"relaxgeo:+{line[k : k + WIDTH]}" for k in range(WIDTH, len(line), WIDTH)),
+    ]
+
+
+def _fields(text: str) -> dict[str, Any]:
+    fields = dict(json.loads(re.sub(_MORE, "", text)))
+    if not all(isinstance(value, _TYPES.get(key, object)) for key, value in fields.items()):
+        raise TypeError
+    names = [fields.get("name", "x"), *fields.get("axes", "xy")]
+    if len(names) != 3 or not all(
+        isinstance(n, str) and n.strip() and n.isprintable() for n in names
+    ):
+        raise ValueError
+    return fields
+
+
 class Remarks:
-    def __init__(self, text: str, label: str) -> None:
-        self.label = label
+    def __init__(self, text: str, label: str, language: str) -> None:
+        self.label, self.language = label, language
         self.columns: dict[str, dict[str, Any]] = {}
         self.general: dict[str, Any] = {}
         for match in _REMARK.finditer(text):
             try:
-                fields = dict(json.loads(match[1]))
+                fields = _fields(match[1])
                 if "column" in fields:
                     self.columns[fields["column"]] = fields
                 else:
@@ -37,20 +61,25 @@ class Remarks:
                     label, line, "this comment of relaxgeo's is damaged. Remove it."
                 ) from None
 
+    def name(self, column: str) -> str:
+        return str(self.columns.get(column, {}).get("name", column))
+
     def variable(self, column: str, lower: object, upper: object, integer: bool = False) -> Var:
         said = self.columns.get(column, {})
         if said.get("binary"):
             lower, upper, integer = 0, 1, True
-        return Var(said.get("name", column), lower, upper, integer=said.get("integer", integer))
+        return Var(self.name(column), lower, upper, integer=said.get("integer", integer))
 
     def model(
         self, variables: Sequence[Var], *items: object, hidden: Iterable[str] = (), **goal: Any
     ) -> Model:
-        auxiliary = (
-            c.get("name", c["column"]) for c in self.columns.values() if c.get("auxiliary")
-        )
+        auxiliary = (self.name(c) for c, said in self.columns.items() if said.get("auxiliary"))
         generated = frozenset([*hidden, *auxiliary])
-        lineage = Lineage(generated=generated, approximation=self.general.get("approximate"))
+        lineage = Lineage(
+            generated=generated,
+            approximation=self.general.get("approximate"),
+            language=self.language,
+        )
         axes = self.general.get("axes")
         return Model(variables, items, **goal, axes=axes, name=self.label, _lineage=lineage)
 

@@ -10,15 +10,14 @@ from ..errors import InputError
 from ..exact.polyhedron import Affine, Polyhedron, Row, graph
 from ..rational import ONE, ZERO, Q, parse, to_float
 from ..reformulate.formulation import Formulation
-from .lp_screen import HEADING
-from .mps_screen import SECTIONS, UNSUPPORTED
 from .remarks import remark
-from .screening import INFINITE
+from .solver_files.draft import INFINITE
+from .solver_files.lp_tokens import HEADING
+from .solver_files.mps import KEYWORDS
 
 LONGEST = 60
 RESERVED = {
-    *SECTIONS,
-    *UNSUPPORTED,
+    *KEYWORDS,
     "BND",
     "MARKER",
     "FREE",
@@ -89,7 +88,7 @@ class Sheet:
         self.rounded += not held(value)
         if abs(value) >= INFINITE:
             raise InputError("The formulation has a number past 1e20. Rescale it, or use .ine.")
-        return repr(float(value)).removesuffix(".0")
+        return repr(to_float(value)).removesuffix(".0")
 
     def in_doubles(self) -> Polyhedron:
         """The same set. A bound that no double holds is loosened, and restated as a row."""

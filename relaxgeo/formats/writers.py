@@ -1,9 +1,11 @@
 """A formulation as an MPS, LP or `.ine` file, or as a pycddlib matrix."""
 
 import os
+import re
 import textwrap
 import warnings
 from collections.abc import Iterator
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +15,12 @@ from ..exact.polyhedron import Vector
 from ..rational import ZERO, exact_text
 from ..reformulate.formulation import Formulation, checked_formulation
 from .files import suffix_of, write_whole
-from .remarks import remark
+from .remarks import folded, remark
 from .sheets import Names, Sheet, row_name
+
+CDD_LINE = 4000  # cddlib reads at most 4,095 characters of a line
+# cddlib knows no comments before `begin`: any word that starts like a keyword is one.
+BEFORE_CDD_KEYWORD = re.compile(r" (?=begin|linearity|equality|partial_enum|[HV]-representation)")
 
 
 def export(formulation: Formulation, path: str | os.PathLike[str]) -> None:
@@ -52,12 +58,18 @@ def to_cdd(formulation: Formulation) -> Any:
 def _ine(sheet: Sheet) -> Iterator[str]:
     width = len(sheet.polyhedron.columns)
     array, equalities = dense_rows(sheet.polyhedron)
-    yield from (f"* {line}" for line in sheet.remarks([f"x{j + 1}" for j in range(width)], True))
+    for line in sheet.remarks([f"x{j + 1}" for j in range(width)], True):
+        yield from (f"* {part}" for part in folded(BEFORE_CDD_KEYWORD.sub(r"\\u0020", line)))
     yield "H-representation"
-    if equalities:
-        yield f"linearity {len(equalities)} " + " ".join(str(i + 1) for i in sorted(equalities))
-    yield from ("begin", f" {len(array) - 1} {width + 1} rational")
-    yield from (" " + " ".join(exact_text(a) if a else "0" for a in row) for row in array[:-1])
+    ordered = sorted(equalities)
+    lengths = accumulate(len(f" {i + 1}") for i in ordered)
+    listed = [i for i, length in zip(ordered, lengths, strict=True) if length <= CDD_LINE]
+    if listed:
+        yield f"linearity {len(listed)} " + " ".join(str(i + 1) for i in listed)
+    # An equality that the line has no room for is two inequalities.
+    rows = array[:-1] + [[a and -a for a in array[i]] for i in ordered[len(listed) :]]
+    yield from ("begin", f" {len(rows)} {width + 1} rational")
+    yield from (" " + " ".join(exact_text(a) if a else "0" for a in row) for row in rows)
     yield "end"
     model, (terms, constant) = sheet.formulation.model, sheet.objective
     if model.objective is not None:

@@ -1,5 +1,6 @@
 import random
 from fractions import Fraction
+from pathlib import Path
 
 import cdd
 import cdd.gmp
@@ -19,6 +20,14 @@ def shadow(text, suffix=".ine"):
 
 def test_numbers_are_exact():
     assert shadow(SQUARE).area == Fraction(2000, 3)
+
+
+def test_a_comment_after_the_objective():
+    model = rg.load(Path(__file__).parent / "data" / "comment-after-objective.ine")
+    assert rg.project(rg.hull(model), "x1", "x2").area == 6
+    assert str(model.objective) == "x1 + x2" and model.lineage.language == "cdd"
+    disabled = SQUARE + "maximize 0 1 1\n!minimize\n 0 2 3"
+    assert str(read_cdd(disabled, "f", ".ine").objective) == "x1 + x2"
 
 
 def spelt(rng, kind, rows, linear):

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from fractions import Fraction
 from pathlib import Path
 
@@ -81,6 +83,47 @@ def test_rounding_is_said_and_stays_said(tmp_path, xy, suffix):
     with pytest.warns(rg.RelaxgeoWarning, match="rounded"):
         assert read_back(made, tmp_path / f"f{suffix}").approximate
     assert rg.project(read_back(made, tmp_path / "f.ine"), x, y) == rg.project(made, x, y)
+
+
+# pycddlib reads no files, but it brings cddlib, whose reader this calls.
+BY_CDDLIB = """
+import ctypes as c, sys, cdd.gmp
+class Matrix(c.Structure):
+    _fields_ = [("rows", c.c_long), ("linearity", c.c_void_p), ("columns", c.c_long)]
+lib, error = c.CDLL(cdd.gmp.__file__), c.c_int()
+lib.fopen.restype, lib.dd_PolyFile2Matrix.restype = c.c_void_p, c.POINTER(Matrix)
+m = lib.dd_PolyFile2Matrix(c.c_void_p(lib.fopen(sys.argv[1].encode(), b"r")), c.byref(error))[0]
+print(m.rows, lib.set_card(c.c_void_p(m.linearity)), m.columns)
+"""
+
+
+def by_cddlib(path):
+    """The numbers of rows, equalities and columns."""
+    command = [sys.executable, "-c", BY_CDDLIB, str(path)]
+    return tuple(map(int, subprocess.run(command, capture_output=True, check=True).stdout.split()))
+
+
+def test_cddlib_reads_every_equality(tmp_path):
+    x, y = rg.Var("x"), rg.Var("y")
+    made = rg.hull(rg.Model([x + k * y == 2 + 3 * k for k in range(1200)]))
+    back = read_back(made, tmp_path / "f.ine")
+    rows, equalities, _ = by_cddlib(tmp_path / "f.ine")
+    assert rows + equalities == 2400 and equalities > 1000
+    halves = [h for c in back.model.constraints for h in c.halves()]
+    assert sorted(map(str, halves)) == sorted(
+        str(h) for c in made.model.constraints for h in c.halves()
+    )
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["at begin", "no linearity 1 1", "an equality 1 1", "a V-representation", "é" * 3000],
+    ids=lambda name: name[:12],
+)
+def test_cddlib_takes_no_name_for_a_keyword(tmp_path, name):
+    made = rg.hull(rg.Model(rg.Var(name, 0, 1), rg.Var("y", 0, 1)))
+    assert read_back(made, path := tmp_path / "f.ine").model.names == [name, "y"]
+    assert by_cddlib(path) == (4, 0, 3) and " V-rep" not in path.read_text()
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, example41, monkeypatch):

@@ -1,0 +1,157 @@
+"""What a reader gathers from an LP or MPS file: columns, rows, ordered sets and its doubts."""
+
+import math
+import re
+import warnings
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from ...errors import InputError, RelaxgeoWarning
+from ...rational import ZERO, Q, parse
+from ..remarks import fault
+
+INFINITE = 1e20  # as a bound or a right-hand side
+End = Q | float  # a float is ±inf
+
+_NUMBER = re.compile(r"[+-]?(\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
+_INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE)
+
+
+@dataclass(slots=True)
+class Column:
+    line: int  # where its bounds were last stated, or else where it first appears
+    lower: End | None = None  # None if the file does not say
+    upper: End | None = None
+    integer: bool = False
+    binary: bool = False
+    semi: bool = False  # it may also be 0
+
+
+@dataclass(slots=True)
+class Sum:
+    terms: dict[str, Q] = field(default_factory=dict)
+    constant: Q = ZERO
+
+
+@dataclass(slots=True)
+class Row:
+    line: int
+    body: Sum
+    lower: End = -math.inf
+    upper: End = math.inf
+    condition: tuple[str, bool] | None = None  # it binds only if this column has this value
+
+
+@dataclass(slots=True)
+class OrderedSet:
+    order: int
+    weights: dict[str, Q] = field(default_factory=dict)
+    line: int = 0
+
+
+class Draft:
+    """A reader keeps `line` up to date, so that every message can name it."""
+
+    def __init__(self, label: str) -> None:
+        self.label, self.line = label, 1
+        self.objective, self.maximizing = Sum(), False
+        self.columns: dict[str, Column] = {}
+        self.rows: dict[str, Row] = {}
+        self.sets: dict[str, OrderedSet] = {}
+        self._doubts: dict[str, str] = {}
+        self._counts = Counter[str]()
+
+    def fault(self, cause: str) -> InputError:
+        return fault(self.label, self.line, cause)
+
+    def refusal(self, what: str) -> InputError:
+        return self.fault(
+            f"{what} cannot be represented, and leaving them out would change the model. "
+            "Write them with linear rows, indicators or SOS."
+        )
+
+    def doubt(self, subject: str, reading: str) -> None:
+        """Solvers differ here. Each kind of reading gets one warning, at its first line."""
+        self._doubts.setdefault(reading, f"{self.label}, line {self.line}: {subject} {reading}")
+        self._counts[reading] += 1
+
+    def warn(self) -> None:
+        for reading, message in self._doubts.items():
+            count = self._counts[reading]
+            more = f" The file has {count:,} such cases." if count > 1 else ""
+            warnings.warn(message + more, RelaxgeoWarning, stacklevel=4)
+
+    def user_cuts(self) -> None:
+        self.doubt(
+            "user cuts",
+            "are read as rows, as Gurobi and CBC do, so they tighten the relaxation. "
+            "CPLEX may leave them out. To study the model without them, remove the section.",
+        )
+
+    def column(self, name: str) -> Column:
+        if name not in self.columns:
+            self.columns[self._printable(name)] = Column(self.line)
+        return self.columns[name]
+
+    def add_row(self, name: str, row: Row) -> None:
+        self.rows[self._unique(name or f"row {len(self.rows) + 1}", self.rows)] = row
+
+    def add_set(self, name: str, kind: str) -> OrderedSet:
+        if kind.upper() not in ("S1", "S2"):
+            raise self.fault(f"{kind[:40]} is no kind of SOS. Write S1 or S2.")
+        name = self._unique(name or f"sos {len(self.sets) + 1}", self.sets)
+        return self.sets.setdefault(name, OrderedSet(int(kind[1]), line=self.line))
+
+    def add_member(self, members: OrderedSet, name: str, weight: Q) -> None:
+        if name in members.weights:
+            raise self.fault(f"{name} is twice in one SOS. Keep one.")
+        members.weights[name] = weight
+
+    def condition(self, name: str, value: End) -> tuple[str, bool]:
+        if value not in (0, 1):
+            raise self.fault(
+                f"an indicator holds if {name} is 0, or if it is 1. Write one of them."
+            )
+        return name, value == 1
+
+    def number(self, text: str) -> Q:
+        """The decimal that the nearest double prints as."""
+        value = self._read(text)
+        if isinstance(value, float):
+            raise self.fault(f"{text[:40]} is infinite as a double. Give a finite number here.")
+        return value
+
+    def end(self, text: str) -> End:
+        """A bound or a right-hand side."""
+        value = self._read(text)
+        return math.inf if value >= INFINITE else -math.inf if value <= -INFINITE else value
+
+    def _read(self, text: str) -> End:
+        try:
+            return _value(text)
+        except ValueError as error:
+            raise self.fault(f"{text[:40]!r} {error}.") from None
+
+    def _printable(self, name: str) -> str:
+        if not name.isprintable():
+            raise self.fault(f"the name {name[:40]!r} has an invisible character. Remove it.")
+        return name
+
+    def _unique(self, name: str, taken: dict[str, Row] | dict[str, OrderedSet]) -> str:
+        for spelling in (name, f"{name} (line {self.line})"):
+            if spelling not in taken:
+                return self._printable(spelling)
+        return f"{name} (line {self.line}, {len(taken) + 1})"
+
+
+@lru_cache(maxsize=1 << 14)
+def _value(text: str) -> End:
+    if _INFINITY.fullmatch(text):
+        return -math.inf if text[0] == "-" else math.inf
+    if not (match := _NUMBER.fullmatch(text)):
+        raise ValueError("is not a number. Write it like 2, 0.5 or 1e-3")
+    double = float(text.lower().replace("d", "e"))
+    if not double and match[1].strip("0."):
+        raise ValueError("is too small for a double. Write 0, or scale it up")
+    return double if math.isinf(double) else parse(repr(double))

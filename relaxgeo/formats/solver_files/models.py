@@ -1,0 +1,138 @@
+"""The model that a draft stands for. Its special constraints become disjunctions."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from ...model.expressions import Atom, Constraint, Expr, Var
+from ...model.gdp import Model, Namer
+from ...model.logic import Bool
+from ...model.special_sets import in_ranges, indicator, ordered_set
+from ...rational import ONE, ZERO, Q, decimal_text
+from ..remarks import Remarks
+from .draft import Column, Draft, End, OrderedSet, Row, Sum
+
+
+def model_of(draft: Draft, remarks: Remarks) -> Model:
+    return _Assembly(draft, remarks).model()
+
+
+class _Assembly:
+    def __init__(self, draft: Draft, remarks: Remarks) -> None:
+        self.draft, self.remarks = draft, remarks
+        self.atoms: dict[str, Atom] = {}
+        self.items: list[object] = []
+        self.generated: list[str] = []
+        self.namer = Namer({*map(remarks.name, draft.columns), *draft.rows})
+
+    def fresh(self, name: str) -> str:
+        self.generated.append(self.namer(name))
+        return self.generated[-1]
+
+    def model(self) -> Model:
+        draft = self.draft
+        switched: dict[str, tuple[list[Constraint], list[Constraint]]] = {
+            row.condition[0]: ([], []) for row in draft.rows.values() if row.condition
+        }
+        for name, column in draft.columns.items():
+            draft.line = column.line
+            make = self._switch if name in switched else self._variable
+            self.atoms[name] = make(name, column)
+        for name, row in draft.rows.items():
+            if row.condition:
+                switch, value = row.condition
+                switched[switch][value].extend(self._constraints(name, row))
+            else:
+                self.items += self._constraints(name, row)
+        for name, atom in self.atoms.items():
+            if isinstance(atom, Bool):
+                if_off, if_on = switched[name]
+                self.items.append(indicator(atom, if_on, if_off, self.fresh))
+        for name, members in draft.sets.items():
+            self.items += ordered_set(name, self._members(name, members), members.order, self.fresh)
+        objective = self._expression(draft.objective)
+        goal: dict[str, Any] = {}
+        if objective.terms or objective.constant:
+            goal["maximize" if draft.maximizing else "minimize"] = objective
+        variables = [x for x in self.atoms.values() if isinstance(x, Var)]
+        return self.remarks.model(variables, self.items, hidden=self.generated, **goal)
+
+    def _range(self, name: str, column: Column) -> tuple[End, End]:
+        low = ZERO if column.lower is None else column.lower
+        high = math.inf if column.upper is None else column.upper
+        if column.binary:
+            if low < 0 or (column.upper is not None and high > 1):
+                self.draft.doubt(
+                    name,
+                    "is binary, but has wider bounds. It stays in [0, 1], as most solvers have it. "
+                    "For the wider range, declare it as an integer.",
+                )
+            low, high = max(low, ZERO), min(high, ONE)
+        if low == math.inf or high == -math.inf or (low > high and not column.semi):
+            raise self.draft.fault(
+                f"{name} has the empty range {decimal_text(low, 17)} to {decimal_text(high, 17)}. "
+                "State both bounds: the lower one is 0 by default."
+            )
+        return low, high
+
+    def _variable(self, name: str, column: Column) -> Var:
+        low, high = self._range(name, column)
+        integer = column.integer or column.binary
+        if not column.semi or low <= 0 <= high:
+            return self.remarks.variable(name, _finite(low), _finite(high), integer)
+        if low > high or high < 0:
+            self.draft.doubt(
+                name,
+                "is semi-continuous with an empty or negative range, on which solvers differ. "
+                "It is 0 or in that range, as Gurobi has it. Check its bounds.",
+            )
+        if low > high:
+            return self.remarks.variable(name, ZERO, ZERO, integer)
+        x = self.remarks.variable(name, _finite(min(low, ZERO)), _finite(max(high, ZERO)), integer)
+        self.items.append(in_ranges(x, [(ZERO, ZERO), (_finite(low), _finite(high))], self.fresh))
+        return x
+
+    def _switch(self, name: str, column: Column) -> Bool:
+        low, high = self._range(name, column)
+        if low < 0 or max(low, high) > 1:
+            raise self.draft.fault(
+                f"{name} switches an indicator, but is not binary, and no two solvers agree on "
+                "what that means. Declare it as binary."
+            )
+        if not (column.binary or column.integer):
+            self.draft.doubt(
+                name, "switches an indicator, so it is binary, as in all solvers. Declare it so."
+            )
+        switch = Bool(self.remarks.name(name))
+        if low > 0 and not column.semi:
+            self.items.append(switch.binary >= low)
+        if high < 1:
+            self.items.append(switch.binary <= high)
+        return switch
+
+    def _expression(self, total: Sum) -> Expr:
+        return Expr({self.atoms[name]: a for name, a in total.terms.items() if a}, total.constant)
+
+    def _constraints(self, name: str, row: Row) -> Iterator[Constraint]:
+        if row.lower == math.inf or row.upper == -math.inf:
+            self.draft.line = row.line
+            raise self.draft.fault(f"{name} asks for an infinite value. Give a number below 1e20.")
+        body, low, high = self._expression(row.body), row.lower, row.upper
+        for sense, end in [("==", low)] if low == high else [(">=", low), ("<=", high)]:
+            if not isinstance(end, float):
+                yield Constraint(Expr(body.terms, body.constant - end), sense, name)
+
+    def _members(self, name: str, members: OrderedSet) -> list[Expr]:
+        weights = members.weights
+        if members.order > 1 and len(set(weights.values())) < len(weights):
+            self.draft.line = members.line
+            self.draft.doubt(
+                name,
+                "has equal weights. Such members keep the order of the file, as in Gurobi and "
+                "SCIP. Give each its own weight.",
+            )
+        return [Expr({self.atoms[x]: ONE}) for x in sorted(weights, key=weights.__getitem__)]
+
+
+def _finite(end: End) -> Q | None:
+    return None if isinstance(end, float) else end
