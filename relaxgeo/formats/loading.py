@@ -14,8 +14,8 @@ from ..errors import InputError, RelaxgeoWarning, listing, unknown_name
 from ..model.gdp import Model
 from .cdd_files import read_cdd
 from .files import read_text, suffix_of
-from .pyomo.models import axis_names, from_pyomo, instance, is_abstract, is_pyomo
-from .scripts import as_script, call_builder, run_file
+from .pyomo.models import axis_names, from_pyomo, instance, is_abstract, is_pyomo, kind_of
+from .scripts import as_script, call_builder, likely_builders, run_file
 from .solver_files import read_solver_file
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
@@ -115,10 +115,12 @@ class _Script(NamedTuple):
         elif self.data is not None:
             raise InputError(f"{label} has no abstract Pyomo model to take {self.data}.")
         if is_pyomo(found):
-            found, axes = from_pyomo(found), axis_names(axes)
+            found, axes = from_pyomo(found), axis_names(found, axes)
         if not isinstance(found, Model):
-            kind = type(found).__name__
-            raise InputError(f"The model of {label} is a {kind}. Make it an rg.Model, or Pyomo's.")
+            raise InputError(
+                f"The model of {label} is a {kind_of(found)}. "
+                "Make it an rg.Model, or a ConcreteModel of pyomo.environ."
+            )
         return found.labelled(name=label, axes=axes)
 
     def _name(self, names: Mapping[str, Any], label: str) -> str:
@@ -144,6 +146,11 @@ class _Script(NamedTuple):
             first, *_ = options = list(whole.values())
             raise InputError(
                 f"{label} has the models {listing(options)}. Name one: {label}:{first}."
+            )
+        if functions := likely_builders(names):
+            raise InputError(
+                f"{label} has no model, but {listing(functions, 12)} may build one. "
+                f"Name the function: {label}:{functions[0]}."
             )
         raise InputError(
             f"{label} has no model. Define `model`, `build()` or `build_model()`, "

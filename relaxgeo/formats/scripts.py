@@ -78,6 +78,22 @@ def run_file(path: Path) -> dict[str, Any]:
     return module.__dict__
 
 
+def likely_builders(names: Mapping[str, Any]) -> list[str]:
+    """A script's own functions that make a model or call one that does, or else all of them."""
+    own = {
+        name: set(thing.__code__.co_names)
+        for name, bound in names.items()
+        if inspect.isfunction(bound)
+        and inspect.isfunction(thing := inspect.unwrap(bound))
+        and thing.__module__ == names.get("__name__")
+    }
+    makers = {"ConcreteModel", "AbstractModel", "Model"}
+    while more := {name for name, used in own.items() if used & makers} - makers:
+        makers |= more
+    public = [name for name in own if not name.startswith("_")]
+    return [name for name in public if name in makers] or public
+
+
 def call_builder(build: Callable[..., Any], parameters: Mapping[str, object]) -> Any:
     name, known = getattr(build, "__name__", "build"), inspect.signature(build).parameters
     if not any(p.kind is p.VAR_KEYWORD for p in known.values()):

@@ -2,6 +2,7 @@ import contextlib
 import inspect
 import io
 import logging
+import re
 import warnings
 from fractions import Fraction
 from pathlib import Path
@@ -77,7 +78,7 @@ def test_each_of_pyomos_test_models_is_read_or_refused_and_left_untouched():
             warnings.simplefilter("ignore")
             read += bool(rg.from_pyomo(m).atoms)
         assert printed(m) == before, name
-    assert read >= 50
+    assert read >= 45  # Pyomo 6.8 has fewer
 
 
 def test_a_basic_step_tightens_grossmanns_example():
@@ -234,19 +235,24 @@ def test_names_numbers_and_smooth_terms(m):
         lambda m: pyo.Constraint(expr=m.x**3 <= 1),
         lambda m: pyo.Constraint(expr=pyo.Expr_if(m.x >= 1, m.y, 0) <= 1),
         lambda m: pyo.Constraint(expr=pyo.inequality(m.y, m.x, 5)),
-        lambda m: pyo.LogicalConstraint(expr=m.a.indicator_var.implies(m.x >= 3)),
+        lambda m: pyo.LogicalConstraint(expr=pyo.implies(m.x >= 3, m.a.indicator_var)),
+        lambda m: pyo.LogicalConstraint(expr=pyo.lor(m.a.indicator_var, m.x > 3)),
+        lambda m: pyo.LogicalConstraint(expr=pyo.all_different(m.x, m.y)),
         lambda m: pyo.LogicalConstraint(expr=pyo.atleast(m.x, m.a.indicator_var)),
         lambda m: pyo.Objective(expr=m.y),
-        lambda m: pyo.SOSConstraint(var=m.w, sos=1),
-        lambda m: pyo.Var(domain=pyo.RangeSet(0, 10, 2)),
+        lambda m: pyo.SOSConstraint(var=m.w, sos=2, weights={1: 1, 2: 5, 3: 5}),
+        lambda m: pyo.Var(domain=pyo.RangeSet(0, None, 2)),
+        lambda m: pyo.Var(domain=pyo.Any),
+        lambda m: pyo.Var(bounds=(3, 1)),
     ],
 )
 def test_what_cannot_be_represented_is_named(m, component):
-    m.w = pyo.Var([1, 2], bounds=(0, 1))
+    m.w = pyo.Var([1, 2, 3], bounds=(0, 1))
     m.culprit = component(m)
     m.use = pyo.Constraint(expr=(m.culprit if m.culprit.ctype is pyo.Var else m.x) >= 0)
-    with pytest.raises(rg.ModelError, match="culprit"):
+    with pytest.raises(rg.ModelError, match="culprit") as refusal:
         rg.from_pyomo(m)
+    assert not re.search(r'Var\("|Disjunct\("|Bool\(|\.binary\b|rg\.|one_of', str(refusal.value))
 
 
 SCRIPT = """
@@ -280,6 +286,21 @@ def test_scripts_run_unchanged(cli, tail, arguments, area):
     Path("neighbour.py").write_text("SIDE = 10")
     Path("their.py").write_text(SCRIPT + tail)
     assert cli("area", *arguments, "-f", "hull", "--json").rows[0]["area"] == area
+
+
+def test_a_script_without_a_model_lists_its_builders(cli):
+    Path("neighbour.py").write_text("SIDE = 10")
+    tail = "from os.path import join\ndef report(m): pass\ndef build_gdp_model(): return make(2)"
+    Path("their.py").write_text(SCRIPT + tail)
+    said = " ".join(cli("area", "their.py").err.split())
+    assert "but make, build_gdp_model may build one. Name the function: their.py:make." in said
+
+
+def test_an_axis_may_be_a_boolean_that_is_tied_to_a_disjunct(cli):
+    Path("neighbour.py").write_text("SIDE = 10")
+    tie = "m.Y = pyo.BooleanVar(); m.Y.associate_binary_var(m.d.disjuncts[0].indicator_var)"
+    Path("their.py").write_text(f"{SCRIPT}m = make(); {tie}; axes = m.Y, m.x[1]")
+    assert cli("area", "their.py", "-f", "hull", "--json").rows[0]["area"] == "11/2"
 
 
 def test_two_models_and_a_transformed_one(cli):

@@ -1,17 +1,30 @@
 """Pyomo's algebra and logic as ours. Pyomo's own expansion would multiply in floats."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 from typing import Any
 
+import pyomo.core as pyo
+from pyomo import dae
 from pyomo.common.numeric_types import native_types
-from pyomo.core import value
-from pyomo.core.expr import logical_expr, numeric_expr
-from pyomo.core.expr.relational_expr import RelationalExpression
+from pyomo.core.expr import logical_expr, numeric_expr, relational_expr
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from ...errors import ModelError
-from ...model.expressions import Expr, as_expr, smooth
-from ...model.logic import FALSE, TRUE, Cardinality, Connective, Proposition
+from ...model.expressions import Constraint, Expr, as_expr, smooth
+from ...model.logic import (
+    FALSE,
+    MAX_DEPTH,
+    MAX_LITERALS,
+    TRUE,
+    Bool,
+    Cardinality,
+    Connective,
+    Proposition,
+)
+from ...model.special_sets import Fresh
+from .comparisons import definition, denied_in, rows_of
+from .kinds import refusal
 
 SMOOTH = ("log", "exp", "sqrt")
 CONNECTIVES = {
@@ -28,66 +41,150 @@ CARDINALITIES = {
     logical_expr.AtMostExpression: "at_most",
 }
 
+Term = Expr | Proposition
 
-def translated(root: Any, variable: Callable[[Any], Expr | Proposition]) -> Any:
-    """An expression or a proposition. `variable` translates the leaves that may vary."""
 
-    def leaf(node: Any) -> Expr | Proposition:
-        if type(node) not in native_types and node.is_variable_type():
-            return variable(node)
-        constant = value(node, exception=False) if type(node) not in native_types else node
-        if constant is None:
-            raise ModelError(f"{node} has no value. Give it one.")
-        return (TRUE if constant else FALSE) if isinstance(constant, bool) else as_expr(constant)
+class Reader:
+    """Of the expressions in one component. `variable` translates the leaves that may vary."""
 
-    def before(_: Any, child: Any, __: int = 0) -> tuple[bool, Any]:
-        if type(child) in native_types or not child.is_expression_type():
-            return False, leaf(child)
+    def __init__(self, name: str, variable: Callable[[Any], Term], fresh: Fresh) -> None:
+        self.name, self._variable, self._fresh = name, variable, fresh
+        self._serials = count(1)
+        self._equivalences: list[Proposition] = []
+        self._comparisons: dict[Bool, list[Constraint]] = {}
+        self._denied: set[Bool] = set()
+
+    def number(self, node: Any) -> Expr:
+        return self._as_number(self._translated(node))
+
+    def proposition(self, node: Any) -> Proposition:
+        p = _as_proposition(self._translated(node))
+        if self._comparisons:
+            self._denied.update(denied_in(p))
+        return p
+
+    def definitions(self) -> Iterator[object]:
+        """The items that give their meaning to the Booleans which the reading has added."""
+        yield from self._equivalences
+        for switch, rows in self._comparisons.items():
+            yield definition(switch, rows, switch in self._denied, self._fresh)
+
+    def _translated(self, root: Any) -> Term:
+        descend, result = self._before(None, root)
+        if descend:
+            visitor = StreamBasedExpressionVisitor(
+                beforeChild=self._before, exitNode=self._combined
+            )
+            result = visitor.walk_expression(root)
+        term: Term = result
+        return term
+
+    def _before(self, _: Any, child: Any, __: int = 0) -> tuple[bool, Any]:
+        if type(child) in native_types:
+            return False, _constant(child)
+        if not child.is_expression_type():
+            return False, self._leaf(child)
         if isinstance(child, numeric_expr.Expr_ifExpression) and _is_fixed(child.args[0]):
-            return False, translated(child.args[1 if value(child.args[0]) else 2], variable)
+            return False, self._translated(child.args[1 if pyo.value(child.args[0]) else 2])
         return True, None
 
-    descend, result = before(None, root)
-    visitor = StreamBasedExpressionVisitor(beforeChild=before, exitNode=_combined)
-    return visitor.walk_expression(root) if descend else result
+    def _leaf(self, node: Any) -> Term:
+        if node.is_variable_type():
+            return self._variable(node)
+        if node.is_potentially_variable():
+            raise refusal(node)
+        if (value := pyo.value(node, exception=False)) is None:
+            raise ModelError(f"{node} has no value. Give it one.")
+        return _constant(value)
+
+    def _combined(self, node: Any, parts: Sequence[Term]) -> Term:
+        if node.is_named_expression_type():
+            if getattr(node, "ctype", None) is dae.Integral:
+                raise refusal(node)
+            return parts[0]
+        if type(node) in CONNECTIVES:
+            return Connective(CONNECTIVES[type(node)], *_operands(parts))
+        if type(node) in CARDINALITIES:
+            members = _operands(parts[1:])
+            return Cardinality(CARDINALITIES[type(node)], _count(node, parts[0]), members)
+        if isinstance(node, numeric_expr.NumericExpression):
+            if isinstance(node, logical_expr.CountIfExpression):
+                parts = list(map(_as_proposition, parts))
+            if (result := _arithmetic(node, list(map(self._as_number, parts)))) is not None:
+                return result
+        elif _is_fixed(node):
+            return TRUE if pyo.value(node) else FALSE
+        elif isinstance(node, relational_expr.RelationalExpression):
+            switch = self._new_boolean()
+            self._comparisons[switch] = rows_of(node, list(map(self._as_number, parts)), self.name)
+            return ~switch if isinstance(node, relational_expr.NotEqualExpression) else switch
+        raise ModelError(
+            f"{str(node)[:80]} uses {node.getname()}, which relaxgeo cannot represent. Rewrite it "
+            "with linear terms, disjunctions, and log, exp, sqrt or **2 of an affine expression."
+        )
+
+    def _as_number(self, term: Term) -> Expr:
+        """A proposition counts as 1 if it is true, and as 0 if not."""
+        if isinstance(term, Expr):
+            return term
+        if not (booleans := set(term.booleans())):
+            return as_expr(int(term.holds({})))
+        self._denied |= booleans
+        if isinstance(term, Bool):
+            return term.binary
+        if isinstance(term, Connective) and term.operator == "~":
+            return 1 - self._as_number(term.operands[0])
+        named = self._new_boolean()
+        self._equivalences.append(named.iff(term))
+        return named.binary
+
+    def _new_boolean(self) -> Bool:
+        return Bool(self._fresh(f"{self.name}#{next(self._serials)}"))
+
+
+def _constant(value: object) -> Term:
+    return (TRUE if value else FALSE) if isinstance(value, bool) else as_expr(value)
 
 
 def _is_fixed(node: Any) -> bool:
     return type(node) in native_types or node.is_fixed()
 
 
-def as_number(part: Any) -> Expr:
-    """Python's True is also the number 1."""
-    return as_expr(int(part is TRUE)) if part is TRUE or part is FALSE else as_expr(part)
+def _as_proposition(term: Term) -> Proposition:
+    if isinstance(term, Expr):
+        raise ModelError(
+            f"the number {term} stands where logic needs a Boolean. Use a pyo.BooleanVar or a "
+            "disjunct's indicator_var, or compare it: x == 1."
+        )
+    return term
 
 
-def _combined(node: Any, parts: Sequence[Any]) -> Any:
-    if node.is_named_expression_type():
-        return parts[0]
-    if type(node) in CONNECTIVES:
-        return Connective(CONNECTIVES[type(node)], *parts)
-    if type(node) in CARDINALITIES:
-        count, *members = parts
-        if isinstance(count, Expr):
-            if count.terms or count.constant.denominator != 1:
-                raise ModelError(f"{node} counts to {count}. Make that a fixed whole number.")
-            count = int(count.constant)
-        return Cardinality(CARDINALITIES[type(node)], count, members)
-    if isinstance(node, numeric_expr.NumericExpression):
-        result = _arithmetic(node, list(map(as_number, parts)))
-        if result is not None:
-            return result
-    elif _is_fixed(node):
-        return TRUE if value(node) else FALSE
-    what = "a comparison as a value" if isinstance(node, RelationalExpression) else node.getname()
-    raise ModelError(
-        f"{str(node)[:80]} uses {what}, which relaxgeo cannot represent. Rewrite it with "
-        "linear terms, disjunctions, and log, exp, sqrt or **2 of an affine expression."
-    )
+def _operands(parts: Sequence[Term]) -> list[Proposition]:
+    operands = list(map(_as_proposition, parts))
+    if (
+        any(p.depth >= MAX_DEPTH for p in operands)
+        or sum(p.literals for p in operands) > MAX_LITERALS
+    ):
+        raise ModelError(
+            f"its logic is over the limit of {MAX_DEPTH} levels or {MAX_LITERALS:,} literals. "
+            "Give a part of it a pyo.BooleanVar: Y.equivalent_to(part)."
+        )
+    return operands
+
+
+def _count(node: Any, term: Term) -> int | Proposition:
+    if isinstance(term, Proposition):
+        return term
+    if term.terms or term.constant.denominator != 1:
+        raise ModelError(
+            f"{node} counts to {term}. Make that a fixed whole number, or compare it with "
+            "pyo.count_if(...)."
+        )
+    return int(term.constant)
 
 
 def _arithmetic(node: Any, parts: list[Expr]) -> Expr | None:
-    if isinstance(node, numeric_expr.SumExpression):
+    if isinstance(node, numeric_expr.SumExpression | logical_expr.CountIfExpression):
         return sum(parts, Expr({}))
     if isinstance(node, numeric_expr.ProductExpression):
         return parts[0] * parts[1]
@@ -99,7 +196,10 @@ def _arithmetic(node: Any, parts: list[Expr]) -> Expr | None:
         power = parts[-1].constant if isinstance(node, numeric_expr.PowExpression) else None
         if power is not None and power.denominator == 1 and 0 <= power <= 64:
             return as_expr(parts[0].constant ** int(power))
-        return as_expr(value(node))
+        if node.is_fixed():
+            return as_expr(pyo.value(node))
+        # Only a tie fixes the arguments, so the values that Pyomo holds for them may be stale.
+        return as_expr(node._apply_operation([float(part.constant) for part in parts]))
     if isinstance(node, numeric_expr.PowExpression):
         return parts[0] ** parts[1]
     unary = isinstance(node, numeric_expr.UnaryFunctionExpression)

@@ -16,11 +16,17 @@ def is_pyomo(thing: object) -> bool:
     return blocks is not None and isinstance(thing, blocks.BlockData)
 
 
+def kind_of(thing: object) -> str:
+    """pyomo.kernel's blocks look like models, so a refusal says where they are from."""
+    kernel = any(kind.__module__.startswith("pyomo.core.kernel") for kind in type(thing).__mro__)
+    return type(thing).__name__ + " of pyomo.kernel" * kernel
+
+
 def from_pyomo(m: Any) -> Model:
     """A Pyomo or Pyomo.GDP model as a Model with the same names. `m` is left untouched."""
     if not is_pyomo(m):
         raise InputError(
-            f"from_pyomo takes a ConcreteModel of pyomo.environ, and got a {type(m).__name__}. "
+            f"from_pyomo takes a ConcreteModel of pyomo.environ, and got a {kind_of(m)}. "
             "For a file, use rg.load."
         )
     if is_abstract(m):
@@ -60,11 +66,15 @@ def instance(abstract: Any, data: Path | None) -> Any:
             raise InputError(f"Pyomo cannot fill the model from {data}: {cause}") from None
 
 
-def axis_names(axes: Any) -> list[str] | None:
+def axis_names(m: Any, axes: Any) -> list[str] | None:
     """A script's `axes` by name, unless they are something else, such as matplotlib's."""
-    from .blocks import name_of
+    from pyomo.core import BooleanVar
+
+    from .ties import declared, ties_among
 
     if not isinstance(axes, tuple | list):
         return None
-    known = all(isinstance(a, str) or hasattr(a, "parent_block") for a in axes)
-    return [a if isinstance(a, str) else name_of(a) for a in axes] if known else None
+    if not all(isinstance(a, str) or hasattr(a, "parent_block") for a in axes):
+        return None
+    ties = ties_among(declared(m, BooleanVar))
+    return [a if isinstance(a, str) else (ties.get(id(a)) or a).name for a in axes]

@@ -1,0 +1,96 @@
+"""A Pyomo model's variables and Booleans as ours, each made once, and the names that we add."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import pyomo.core as pyo
+
+from ...errors import ModelError
+from ...model.expressions import Expr, Var, as_expr
+from ...model.gdp import Namer
+from ...model.logic import FALSE, TRUE, Bool, Proposition
+from ...model.special_sets import in_ranges
+from .domains import Domain, domain_of
+from .kinds import blaming, refusal, warn
+from .ties import Tie, declared, target_of, ties_among
+
+
+class Variables:
+    def __init__(self, m: Any, disjuncts: Iterable[Any]) -> None:
+        self.generated: set[str] = set()
+        self._declared = declared(m, pyo.Var)
+        self._ties = ties_among(
+            [*declared(m, pyo.BooleanVar), *(d.indicator_var for d in disjuncts)]
+        )
+        self._made: dict[int, tuple[Var, Domain]] = {}
+        self._booleans: dict[Tie, Bool] = {}
+        self._faulty: list[ModelError] = []
+        # The fixed ones come last, so that they are not the default axes.
+        for x in sorted(self._declared, key=lambda x: x.fixed):
+            if id(x) not in self._ties and x.parent_block().active:
+                try:
+                    self._variable(x)
+                except ModelError as error:  # it is raised again if a row uses the variable
+                    self._faulty.append(error)
+
+    def tie(self, node: Any) -> Tie | None:
+        """What a Boolean or its binary belongs to. Other variables have none."""
+        if id(node) not in self._ties and node.ctype is pyo.BooleanVar:
+            if (target := target_of(node)) is not None and not self._may_join(target):
+                raise ModelError(
+                    f"{node.name} is associated with {target.name}, but is not on the model. "
+                    "Declare it there."
+                )
+            self._ties |= ties_among([node])
+        return self._ties.get(id(node))
+
+    def _may_join(self, target: Any) -> bool:
+        """A binary that has been read already cannot become a Boolean's any more."""
+        return target.ctype is pyo.Var and not (
+            id(target) in self._ties or id(target) in self._made
+        )
+
+    def indicator(self, disjunct: Any) -> Tie:
+        return self._ties[id(disjunct.indicator_var)]
+
+    def boolean(self, tie: Tie) -> Bool:
+        if tie not in self._booleans:
+            self._booleans[tie] = Bool(tie.name)
+        return self._booleans[tie]
+
+    def leaf(self, node: Any) -> Expr | Proposition:
+        """A variable or a Boolean in an expression: itself, or the value that it is fixed to."""
+        if (tie := self.tie(node)) is None:
+            x = self._variable(node)
+            return as_expr(node.value) if node.fixed else x
+        if (truth := tie.truth()) is not None:
+            return (TRUE if truth else FALSE) if node.is_logical_type() else as_expr(int(truth))
+        return self.boolean(tie) if node.is_logical_type() else self.boolean(tie).binary
+
+    def _variable(self, x: Any) -> Var:
+        if id(x) not in self._made:
+            if x.ctype is not pyo.Var:
+                raise refusal(x)
+            with blaming(x):
+                domain = domain_of(x)
+            low, high = domain.ranges[0][0], domain.ranges[-1][1]
+            self._made[id(x)] = Var(x.name, low, high, integer=domain.integer), domain
+        return self._made[id(x)][0]
+
+    def items(self) -> Iterator[object]:
+        """Once all rows are read: the variables, and a disjunction for each domain with gaps."""
+        for error in self._faulty:
+            warn(f"{error} No row uses it, so it is left out.")
+        for x, domain in self._made.values():
+            yield x
+            if len(domain.ranges) > 1:
+                yield in_ranges(x, domain.ranges, self.fresh)
+
+    def fresh(self, name: str) -> str:
+        self.generated.add(name := self._namer(name))
+        return name
+
+    @cached_property
+    def _namer(self) -> Namer:
+        return Namer({x.name for x in (*self._declared, *self._ties.values())})
