@@ -66,7 +66,7 @@ OPTIMA = {
     "dialect-pyomo.lp": 42.5,
     "dialect-pyomo.mps": 42.5,
     "dialect-python-mip.lp": -38.5,
-    "dialect-python-mip.mps": 38.5,
+    "dialect-python-mip.mps": -38.5,
     "dialect-scip.lp": 39.5,
     "dialect-scip.mps": 39.5,
 }
@@ -218,6 +218,18 @@ def test_the_indicators_of_one_binary_are_one_disjunction(tmp_path):
     model = loaded(tmp_path, "m.lp", text)
     assert model.names == ["x", "y", "on"] and len(model.disjunctions) == 1
     assert rg.project(rg.hull(model), "x", "y").area == 36
+
+
+@pytest.mark.parametrize(("order", "best"), [(1, 40), (2, 60)])
+def test_a_long_set_is_ordered_by_its_weights(tmp_path, order, best):
+    # By weight, the even members come first: x40 ends them, and its neighbours are x38 and x1.
+    sizes = {f"x{k}": {38: 20, 39: 30}.get(k, 1) for k in range(1, 40)} | {"x40": 40}
+    bounds = "\n".join(f" {x} <= {size}" for x, size in sizes.items())
+    members = " ".join(f"x{k}:{k + 100 * (k % 2)}" for k in range(1, 41))
+    text = f"max {' + '.join(sizes)}\nbounds\n{bounds}\nsos\n S{order}:: {members}\nend"
+    model = loaded(tmp_path, "m.lp", text)
+    assert model.names == list(sizes)
+    assert rg.solve(rg.hull(model)).objective == pytest.approx(best)
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps", ".ine"])

@@ -101,7 +101,7 @@ class _Assembly:
             )
         if not (column.binary or column.integer):
             self.draft.doubt(
-                name, "switches an indicator, so it is binary, as in all solvers. Declare it so."
+                name, "switches an indicator, so it is binary, as in most solvers. Declare it so."
             )
         switch = Bool(self.remarks.name(name))
         if low > 0 and not column.semi:

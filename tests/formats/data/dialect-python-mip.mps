@@ -1,6 +1,4 @@
 NAME          BLANK     FREE
-OBJSENSE
- MAX
 ROWS
  N  OBJROW
  G  constr(0)
@@ -8,16 +6,16 @@ ROWS
  G  constr(2)
  L  constr(3)
 COLUMNS
-    a OBJROW 2.           constr(2) 1.
+    a OBJROW  -2.         constr(2) 1.
     a constr(3) 1.
-    b OBJROW 3.           constr(2) 1.
+    b OBJROW  -3.         constr(2) 1.
     b constr(3) 1.
-    f OBJROW  -1.         constr(0) 1.
-    n OBJROW 1.
-    k OBJROW 1.           constr(1) 2.
-    fx OBJROW 1.
-    on OBJROW  -3.
-    z OBJROW 1.
+    f OBJROW 1.           constr(0) 1.
+    n OBJROW  -1.
+    k OBJROW  -1.         constr(1) 2.
+    fx OBJROW  -1.
+    on OBJROW 3.
+    z OBJROW  -1.
 RHS
     RHS constr(0)  -2.5        constr(1) 7.
     RHS constr(2) 1.           constr(3) 8.
