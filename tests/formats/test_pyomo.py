@@ -240,6 +240,7 @@ def test_names_numbers_and_smooth_terms(m):
         lambda m: pyo.LogicalConstraint(expr=pyo.all_different(m.x, m.y)),
         lambda m: pyo.LogicalConstraint(expr=pyo.atleast(m.x, m.a.indicator_var)),
         lambda m: pyo.Objective(expr=m.y),
+        lambda m: Disjunction(expr=[m.a, m.a, m.b]),
         lambda m: pyo.SOSConstraint(var=m.w, sos=2, weights={1: 1, 2: 5, 3: 5}),
         lambda m: pyo.Var(domain=pyo.RangeSet(0, None, 2)),
         lambda m: pyo.Var(domain=pyo.Any),

@@ -112,6 +112,11 @@ class Importer:
 
     def _read_disjunction(self, scope: Scope, disjunction: Any) -> None:
         members = list({id(d): d for d in disjunction.disjuncts}.values())
+        if disjunction.xor and len(members) < len(disjunction.disjuncts):
+            raise ModelError(
+                f"{disjunction.name} lists a disjunct twice, so Pyomo would count it twice and "
+                "never choose it. List each once."
+            )
         placed = [d for d in members if id(d) in self.scopes]
         if stranger := next((d for d in placed if self.scopes[id(d)].parent is not scope), None):
             raise ModelError(
