@@ -2,13 +2,18 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: test slow lint figures benchmark notebooks
+OLDEST := .venv/oldest
+
+.PHONY: test slow oldest lint figures benchmark notebooks
 
 test: lint
 	$(BIN)/pytest -q -n auto
 
 slow: $(READY)
 	$(BIN)/pytest -q -m slow
+
+oldest: $(OLDEST)/ready
+	$(OLDEST)/bin/pytest -q -n auto --ignore tests/examples --ignore tests/test_notebooks.py -k 'not random'
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -31,4 +36,11 @@ benchmark: $(READY)
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	sh .ci/with-cddlib $(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]'
+	touch $@
+
+$(OLDEST)/ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(PYTHON) .ci/floors.py > $(OLDEST)/floors.txt
+	sh .ci/with-cddlib $(OLDEST)/bin/pip install --quiet --disable-pip-version-check \
+		-c $(OLDEST)/floors.txt -e '.[test]'
 	touch $@

@@ -113,8 +113,9 @@ class Model(Block):
         """The axes that were given, or else the first two continuous variables."""
         if self._axes is not None:
             return self._axes
-        own = [x for x in self.variables if x.name not in self.lineage.generated]
-        candidates = [*sorted(own, key=lambda x: x.integer), *self.original.booleans]
+        model = self.original
+        atoms = [*sorted(model.variables, key=lambda x: x.integer), *model.booleans]
+        candidates = [x for x in atoms if x.name not in model.lineage.generated]
         if len(candidates) < 2:
             raise InputError(
                 "The model has fewer than two variables, so it has no default axes. "
