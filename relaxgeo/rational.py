@@ -18,7 +18,7 @@ else:
 ZERO, ONE = Q(0), Q(1)
 
 MAX_EXPONENT = 10_000
-_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eEdD]([+-]?\d+))?", re.ASCII)
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*+)\.?+(\d*+)(?:[eEdD]([+-]?\d+))?", re.ASCII)
 _RATIO = re.compile(r"([+-]?\d+)/(\d+)", re.ASCII)
 
 

@@ -32,7 +32,7 @@ def flatten(items: Iterable[object], where: str) -> Iterator[object]:
             yield item
     raise ModelError(
         f"{where} is over the limit of {MAX_ITEMS:,} items in lists {MAX_NESTING} deep. "
-        "Look for an endless generator, or a list that holds itself."
+        "Use a smaller model, or look for an endless generator or a list that holds itself."
     )
 
 
