@@ -11,7 +11,7 @@ import pypoman
 from pyomo import gdp
 
 import relaxgeo as rg
-from relaxgeo.exact.planar import span
+from relaxgeo.exact.polyhedra.planar import span
 from relaxgeo.model.disjunctions import walk
 from relaxgeo.rational import Q
 from relaxgeo.solvers.matrices import to_scipy

@@ -17,7 +17,7 @@ from jobs import measure
 
 import relaxgeo as rg
 from relaxgeo.examples import example42
-from relaxgeo.studies.theorems import THEOREMS
+from relaxgeo.studies.check import THEOREMS
 
 PATIENT = 900  # seconds, for the work that must finish
 

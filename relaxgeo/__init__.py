@@ -9,10 +9,10 @@ from .errors import (
     RelaxgeoWarning,
     UndecidedError,
 )
-from .formats.certificates import save_certificate, verify_certificate
+from .formats.certificates.verify import save_certificate, verify_certificate
+from .formats.export import export, to_cdd
 from .formats.loading import load
 from .formats.pyomo.models import from_pyomo
-from .formats.writers import export, to_cdd
 from .geometry.containment import Verdict, contains
 from .geometry.shadows import Shadow, eliminate, project
 from .model.disjunctions import Disjunct, one_of
@@ -20,21 +20,21 @@ from .model.expressions import Var, exp, log, sqrt
 from .model.gdp import Model
 from .model.logic import Bool, at_least, at_most, exactly
 from .reformulate.catalogue import formulate
-from .reformulate.disaggregation import hull
 from .reformulate.formulation import Formulation
-from .reformulate.switching import big_m, interval_m, tight_m
-from .rewrite.envelopes import linearize
-from .rewrite.equivalent import single_level
-from .rewrite.products import basic_steps, multiply
+from .reformulate.methods.big_m import big_m, interval_m, tight_m
+from .reformulate.methods.hull import hull
+from .rewrite.basic_steps import basic_steps, multiply
+from .rewrite.linearize import linearize
+from .rewrite.single_level import single_level
 from .solvers.matrices import to_cvxpy, to_scipy
-from .solvers.solutions import Solution, solve
-from .studies.best import ideal
-from .studies.comparison import compare
-from .studies.explanation import explain
-from .studies.looseness import scan
-from .studies.ranking import rank
+from .solvers.solve import Solution, solve
+from .studies.compare import compare
+from .studies.explain import explain
+from .studies.ideal import ideal
+from .studies.rank import rank
+from .studies.scan import scan
 from .view.explorer import explore
-from .view.pictures import plot
+from .view.plot import plot
 
 __version__ = "0.1.0"
 

@@ -195,7 +195,7 @@ def integer_points(formulation):
 
 def milp_optimum(formulation):
     """The exact optimum of a small formulation, by listing its integer points."""
-    from relaxgeo.exact.polyhedron import coordinate
+    from relaxgeo.exact.polyhedra.polyhedron import coordinate
 
     sign, goal = 1 if formulation.model.maximizing else -1, formulation.objective
     cost = {j: sign * a for j, a in goal.terms.items()}

@@ -9,7 +9,11 @@ import click
 
 from .. import __version__
 from ..errors import RelaxgeoError
-from . import file_commands, proof_commands, scan_command, shadow_commands, solve_command
+from .commands import area as shadow_commands
+from .commands import check as proof_commands
+from .commands import export as file_commands
+from .commands import scan as scan_command
+from .commands import solve as solve_command
 from .terminal import BAD_INPUT, INTERRUPTED, OUR_FAULT, exit_code, say, watched
 
 

@@ -13,17 +13,17 @@ from click.core import ParameterSource
 
 from ..effort import activity
 from ..errors import InputError, unknown_name
-from ..formats.certificates import check_certificate_path
+from ..formats.certificates.verify import check_certificate_path
 from ..formats.files import check_writable
 from ..formats.loading import is_python, load
 from ..geometry.shadows import ROUTES
 from ..model.gdp import Model
 from ..rational import Q, parse
 from ..reformulate.catalogue import TABLE_4_1, Recipe
-from ..rewrite.products import MAX_DISJUNCTS
+from ..rewrite.basic_steps import MAX_DISJUNCTS
 from ..solvers.backends import Settings
-from ..studies.comparison import Viewpoint
-from ..studies.entries import Entry, entries, rival_entries, shared_axes
+from ..studies.compare import Viewpoint
+from ..studies.plumbing.formulations import Entry, entries, rival_entries, shared_axes
 from .terminal import say, stdout_kept_clean
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ..effort import activity, collector_paused
 from ..errors import InputError, RelaxgeoWarning, listing, unknown_name
 from ..model.gdp import Model
-from .cdd_files import read_cdd
+from .cdd.reader import read_cdd
 from .files import read_text, suffix_of
 from .pyomo.models import axis_names, from_pyomo, instance, is_abstract, is_pyomo, kind_of
 from .scripts import as_script, call_builder, likely_builders, run_file

@@ -9,16 +9,16 @@ from functools import cached_property
 
 from ..effort import activity, deadline
 from ..errors import InputError, LimitError, UndecidedError, listing
-from ..exact.claims import ContainmentClaim, polygon_projection, projections, shared_names
-from ..exact.evidence import ByEmptiness, Counterexample, along
-from ..exact.inclusion import Inclusion
-from ..exact.polyhedron import affine_sum, combine
+from ..exact.checker.claims import ContainmentClaim, polygon_projection, projections, shared_names
+from ..exact.checker.evidence import ByEmptiness, Counterexample, along
+from ..exact.polyhedra.polyhedron import affine_sum, combine
+from ..exact.search.inclusion import Inclusion
 from ..rational import ZERO, coefficient_text, linear_text, short_text, to_fraction
 from ..reformulate.conflicts import Conflict, narrow_conflict
 from ..reformulate.formulation import Formulation
 from ..reformulate.sources import Source, weighted_sources
+from .proof_hints import Relatives, guessed_map
 from .shadows import Shadow
-from .structure import Relatives, guessed_map
 
 SEARCH_SECONDS = 60
 NOTHING_FOUND = (
@@ -148,7 +148,7 @@ class Verdict:
         return "\n".join([sentence, *self.explanation()])
 
     def _repr_html_(self) -> str:
-        from ..view.reports import verdict_html
+        from ..view.reports.area import verdict_html
 
         return verdict_html(self)
 

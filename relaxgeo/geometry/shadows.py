@@ -8,20 +8,20 @@ from typing import NamedTuple
 
 from ..effort import activity, deadline
 from ..errors import CertificateError, InputError, unknown_name
-from ..exact.checker import check_shadow
-from ..exact.claims import Combination, ShadowClaim
-from ..exact.elimination import image_of
-from ..exact.enumeration import generators
-from ..exact.evidence import Plane, ShadowProof, along, direction, image
-from ..exact.lp import LinearProgram
-from ..exact.planar import Region, intersection, span
-from ..exact.polyhedron import Polyhedron
-from ..exact.tracing import trace, trace_in_floats
+from ..exact.checker.claims import Combination, ShadowClaim
+from ..exact.checker.evidence import Plane, ShadowProof, along, direction, image
+from ..exact.checker.rules import check_shadow
+from ..exact.lp.program import LinearProgram
+from ..exact.polyhedra.planar import Region, intersection, span
+from ..exact.polyhedra.polyhedron import Polyhedron
+from ..exact.search.elimination import image_of
+from ..exact.search.enumeration import generators
+from ..exact.search.tracing import trace, trace_in_floats
 from ..rational import ZERO, Q, coefficient_text, linear_text, short_text, to_fraction
 from ..reformulate.conflicts import Conflict, narrow_conflict
 from ..reformulate.formulation import Axis, Formulation, checked_formulation
 from ..reformulate.sources import Source, weighted_sources
-from .figures import ConvexSet, Point, to_point
+from .convex_sets import ConvexSet, Point, to_point
 
 ROUTES = ("lp", "vertex", "fm")
 SLOW_ROUTE_SECONDS = 60

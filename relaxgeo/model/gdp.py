@@ -191,7 +191,7 @@ class Model(Block):
         return model_text(self, most=60)
 
     def _repr_latex_(self) -> str:
-        from ..view.brackets import model_latex
+        from ..view.latex import model_latex
 
         return model_latex(self)
 

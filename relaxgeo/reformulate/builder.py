@@ -7,14 +7,22 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from ..errors import LimitError, ModelError
-from ..exact.polyhedron import Affine, Polyhedron, Row, Vector, affine_sum, coordinate, negated
+from ..exact.polyhedra.polyhedron import (
+    Affine,
+    Polyhedron,
+    Row,
+    Vector,
+    affine_sum,
+    coordinate,
+    negated,
+)
+from ..inference.clauses import logic_rows
+from ..inference.maxima import Contexts, DisjunctiveBounds, declared_bounds
 from ..model.disjunctions import Path, path_text, walk
 from ..model.expressions import Atom, Expr, Smooth, Var
 from ..model.gdp import Model, Namer, checked_model
 from ..model.spelling import ENDS, bound_statement
 from ..rational import ONE, ZERO, Q
-from ..rewrite.maxima import Contexts, DisjunctiveBounds, declared_bounds
-from .clauses import logic_rows
 from .formulation import Formulation
 from .sources import Source
 

@@ -7,12 +7,12 @@ from typing import Any
 from ..errors import InputError, unknown_name
 from ..model.gdp import Model, checked_model
 from ..rational import parse
-from ..rewrite.envelopes import linearize
-from ..rewrite.equivalent import single_level
-from ..rewrite.products import MAX_DISJUNCTS, basic_steps, multiply
-from .disaggregation import hull
+from ..rewrite.basic_steps import MAX_DISJUNCTS, basic_steps, multiply
+from ..rewrite.linearize import linearize
+from ..rewrite.single_level import single_level
 from .formulation import Formulation
-from .switching import big_m, interval_m, tight_m
+from .methods.big_m import big_m, interval_m, tight_m
+from .methods.hull import hull
 
 METHODS = ("big-m", "interval-m", "tight-m", "hull")
 FORMS = ("nested", "equivalent", "basic-step")

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from ..errors import listing
-from ..exact.lp import LinearProgram
-from ..exact.polyhedron import Polyhedron, Row, combine
-from ..exact.simplex import Optimal
+from ..exact.lp.program import LinearProgram
+from ..exact.lp.simplex import Optimal
+from ..exact.polyhedra.polyhedron import Polyhedron, Row, combine
 from ..rational import ONE, ZERO, Q, decimal_text
 from .sources import Source, weighted_sources
 

@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..errors import InputError, unknown_name
-from ..exact.claims import Subject
-from ..exact.polyhedron import Affine, Polyhedron, affine_sum
+from ..exact.checker.claims import Subject
+from ..exact.polyhedra.polyhedron import Affine, Polyhedron, affine_sum
 from ..model.expressions import Expr
 from ..model.gdp import Model
 from ..model.logic import Bool

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from ..exact.polyhedron import Polyhedron, Vector
+from ..exact.polyhedra.polyhedron import Polyhedron, Vector
 from ..model.disjunctions import Path, path_text
 from ..rational import ZERO, Q, coefficient_text, to_float
 

@@ -7,7 +7,7 @@ from ..rational import ONE, Q, to_float
 from ..reformulate.formulation import Formulation, checked_formulation
 
 if TYPE_CHECKING:
-    from ..exact.guide import Flags, Floats
+    from ..exact.lp.guide import Flags, Floats
 
 SMALL, LARGE = Q(1, 1000), Q(10**12)
 

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..exact.evidence import image
-from ..exact.lp import LinearProgram
-from ..exact.polyhedron import negated
-from ..exact.simplex import Optimal
+from ..exact.checker.evidence import image
+from ..exact.lp.program import LinearProgram
+from ..exact.lp.simplex import Optimal
+from ..exact.polyhedra.polyhedron import negated
 from ..geometry.shadows import Shadow
 from ..rational import to_float
 from ..solvers.audit import value_of
 from ..solvers.backends import Settings
-from ..solvers.solutions import solve_with
-from .best import SECONDS, faithful
+from ..solvers.solve import solve_with
+from .ideal import SECONDS, faithful
 
 At = tuple[float, float]
 

@@ -1,5 +1,7 @@
 """Tables, plots and notebook displays."""
 
-from . import explaining, reports, solving
+from .reports import area as reports
+from .reports import explain as explaining
+from .reports import solve as solving
 
 __all__ = ["explaining", "reports", "solving"]  # each registers its reports' tables and JSON

@@ -13,14 +13,14 @@ from matplotlib.path import Path
 from shapely.geometry.polygon import orient
 
 from ..errors import InputError
-from ..exact.planar import Region
-from ..geometry.figures import Box, ConvexSet, clipped
+from ..exact.polyhedra.planar import Region
+from ..geometry.convex_sets import Box, ConvexSet, clipped
 from ..geometry.shadows import Shadow
 from ..rational import to_float
-from ..rewrite.envelopes import linearize
-from ..studies.best import Ideal
+from ..rewrite.linearize import linearize
+from ..studies.ideal import Ideal
 from ..studies.optima import Optima
-from ..studies.pieces import outlines, piece_regions
+from ..studies.plumbing.pieces import outlines, piece_regions
 from .escaping import for_matplotlib
 
 # The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.

@@ -12,10 +12,10 @@ from ..model.gdp import Model, axis_pair, checked_model
 from ..rational import Q, parse, to_float
 from ..reformulate.catalogue import FORMS, METHODS, PLAIN, Recipe, canonical_name, default_names
 from ..reformulate.formulation import Formulation, axis_expression
-from ..studies.comparison import AreaRow, Viewpoint, gathered
-from ..studies.entries import Entry
+from ..studies.compare import AreaRow, Viewpoint, gathered
+from ..studies.plumbing.formulations import Entry
 from .escaping import for_html
-from .pictures import figure_of, png_of
+from .plot import figure_of, png_of
 
 
 def explore(model: Model, axes: Any = None, formulations: Iterable[str] | None = None) -> Any:

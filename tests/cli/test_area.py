@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from relaxgeo.cli import shadow_commands
+from relaxgeo.cli.commands import area as shadow_commands
 
 HEAD = "import relaxgeo as rg\nx, y = rg.Var('x', 0, 10), rg.Var('y', 0, 10)\n"
 

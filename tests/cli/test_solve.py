@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from relaxgeo.studies import ranking
+from relaxgeo.studies import rank as ranking
 
 MODEL = """
 import relaxgeo as rg

@@ -3,7 +3,7 @@
 import pytest
 
 import relaxgeo as rg
-from relaxgeo.studies.ranking import TABLE_4_2_4
+from relaxgeo.studies.rank import TABLE_4_2_4
 
 
 @pytest.fixture(scope="module")

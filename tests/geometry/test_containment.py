@@ -4,8 +4,8 @@ from fractions import Fraction
 import pytest
 
 import relaxgeo as rg
-from relaxgeo.exact import inclusion
-from relaxgeo.exact.evidence import ByElimination, ByEmptiness, ByMap
+from relaxgeo.exact.checker.evidence import ByElimination, ByEmptiness, ByMap
+from relaxgeo.exact.search import inclusion
 from relaxgeo.geometry import containment
 from relaxgeo.reformulate.catalogue import NAMES
 

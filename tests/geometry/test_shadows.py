@@ -6,8 +6,8 @@ from fractions import Fraction as F
 import pytest
 
 import relaxgeo as rg
-from relaxgeo.exact.lp import LinearProgram
-from relaxgeo.exact.planar import span
+from relaxgeo.exact.lp.program import LinearProgram
+from relaxgeo.exact.polyhedra.planar import span
 from relaxgeo.rational import Q
 
 from support import all_formulations, cdd_maximum, random_model

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import relaxgeo as rg
-from relaxgeo.exact.planar import span
+from relaxgeo.exact.polyhedra.planar import span
 from relaxgeo.rational import Q
 from relaxgeo.reformulate.catalogue import NAMES
 

@@ -5,7 +5,7 @@ import pytest
 from matplotlib import pyplot
 
 import relaxgeo as rg
-from relaxgeo.view.pictures import figure_of
+from relaxgeo.view.plot import figure_of
 from relaxgeo.view.tables import Table
 
 ODD = "=$a_b<c|$"

@@ -1,7 +1,7 @@
 """The files that solvers read and write: LP and MPS."""
 
 from ...model.gdp import Model
-from ..remarks import Remarks
+from ..comments import Remarks
 from .lp import read_lp
 from .models import model_of
 from .mps import read_mps

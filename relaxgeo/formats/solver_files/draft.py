@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from ...errors import InputError, RelaxgeoWarning
 from ...rational import ZERO, Q, parse
-from ..remarks import fault
+from ..comments import fault
 
 INFINITE = 1e20  # as a bound or a right-hand side
 End = Q | float  # a float is ±inf

@@ -9,7 +9,7 @@ from ...model.gdp import Model, Namer
 from ...model.logic import Bool
 from ...model.special_sets import in_ranges, indicator, ordered_set
 from ...rational import ONE, ZERO, Q, decimal_text
-from ..remarks import Remarks
+from ..comments import Remarks
 from .draft import Column, Draft, End, OrderedSet, Row, Sum
 
 

@@ -1,0 +1,95 @@
+"""`check` and `verify`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ...errors import InputError
+from ...formats.certificates.verify import verify_certificate
+from ...studies.check import THEOREMS, examine
+from ..options import (
+    Request,
+    axes_option,
+    certificate_option,
+    formulation_option,
+    loading_options,
+    model_options,
+    table_options,
+    time_limit_option,
+)
+from ..terminal import FALSE, FINE, OPEN, certify, say, show, show_json
+
+
+@click.command()
+@model_options
+@click.option("--inner", metavar="NAME", help="Ask whether this formulation ...")
+@click.option("--outer", metavar="NAME", help="... lies inside this one.")
+@click.option(
+    "--all",
+    "every",
+    is_flag=True,
+    help="Ask about every pair of the default rows, or of those named by -f.",
+)
+@formulation_option
+@axes_option("Compare the shadows on these axes, not the whole relaxations.")
+@certificate_option
+@time_limit_option("For each question.  [default: 60 for the search, none for a known proof]")
+@table_options
+def check(
+    inner: str | None, outer: str | None, every: bool, certificate: Path | None, **options: Any
+) -> int:
+    """Prove that one relaxation lies inside another: by default, Theorems 1 and 2.
+
+    With several files, the default is every pair, and --inner and --outer name files.
+    """
+    request = Request(options)
+    if (inner is None) != (outer is None) or (inner and (every or request.names)):
+        raise InputError("Give --inner and --outer together, or else --all with or without -f.")
+    if inner is None and (every or request.names or request.rivals):
+        listed, questions = request.entries(), None
+        if len({entry.label for entry in listed}) < 2:
+            raise InputError("There is only one formulation, so no pair. Name two, with -f.")
+    else:
+        pairs = [(inner, outer)] if inner and outer else THEOREMS.values()
+        listed = request.named([name for pair in pairs for name in pair])
+        questions = [(a.label, b.label) for a, b in zip(listed[::2], listed[1::2], strict=True)]
+    findings = examine(listed, questions, options["axes"], request.time_limit)
+    show(findings, request.style)
+    certify(certificate, [row.verdict for row in findings if row.status != "undecided"])
+    if questions and any(row.status == "refuted" for row in findings):
+        return FALSE
+    # As in `area`, a default row that is too large to make is no failure.
+    asked = [row for row in findings if row.verdict is not None or questions or request.names]
+    return OPEN if any(row.status == "undecided" for row in asked) else FINE
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option(
+    "--model",
+    "sources",
+    multiple=True,
+    metavar="MODEL",
+    help="Also check that it is about this model.",
+)
+@loading_options
+@click.option("--json", "as_json", is_flag=True, help="Print the claims as JSON.")
+def verify(file: Path, **options: Any) -> None:
+    """Recheck a certificate by rational arithmetic alone."""
+    request = Request(options)
+    if not (models := request.models):
+        request.idle("there is no --model", "settings", "data")
+    claims = verify_certificate(file, *models)
+    if options["as_json"]:
+        rows = [{"claim": claim, "status": "verified"} for claim in claims]
+        show_json({"rows": rows, "models": [m.name for m in models]})
+        return
+    for claim in claims:
+        say(f"Verified: {claim}.", result=True)
+    tie = f"Each formulation is that of {' or '.join(str(model.name) for model in models)}."
+    untied = "This is about the rows in the file. To tie them to a model, add --model MODEL."
+    say(tie if models else untied, result=True)
+
+
+COMMANDS = (check, verify)

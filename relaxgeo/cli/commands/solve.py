@@ -1,0 +1,103 @@
+"""`solve`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ...errors import InputError, LimitError
+from ...formats.files import write_whole
+from ...solvers.backends import Settings
+from ...solvers.solve import Solution
+from ...studies.rank import SECONDS, TABLE_4_2_4, Ranking, steps
+from ...view.reports.area import json_of, table_of
+from ...view.reports.solve import values_csv
+from ..executors import executor_for
+from ..options import (
+    Request,
+    executor_options,
+    formulation_option,
+    model_options,
+    output_option,
+    solver_option,
+    table_options,
+    time_limit_option,
+)
+from ..terminal import FALSE, FINE, INTERRUPTED, OPEN, exit_code, say, show
+
+
+@click.command()
+@model_options
+@formulation_option
+@click.option("--relax", is_flag=True, help="Stop at the LP bounds.")
+@solver_option
+@time_limit_option(f"For each formulation.  [default: {SECONDS}]")
+@click.option("--gap", type=click.FloatRange(0), help="The relative gap.  [default: 1e-6]")
+@click.option("--no-presolve", is_flag=True, help="Turn the solver's presolve off.")
+@click.option("--no-heuristics", is_flag=True, help="Turn the solver's heuristics off.")
+@click.option("--show", "shown", is_flag=True, help="Print the best solution.")
+@output_option("-o", "--output", help="Save the best solution, as .json or .csv.")
+@executor_options
+@table_options
+def solve(relax: bool, shown: bool, output: Path | None, **options: Any) -> int:
+    """Solve each formulation, and check that they agree."""
+    if output is not None and output.suffix.lower() not in (".json", ".csv"):
+        raise InputError(f"{output} names no format for a solution. End it in .json or .csv.")
+    request = Request(options)
+    if relax:
+        request.idle("--relax solves no MILP", "gap", "no_heuristics")
+    seconds = SECONDS if request.time_limit is None else request.time_limit
+    switches = (not options["no_presolve"], not options["no_heuristics"])
+    settings = Settings(options["solver"], seconds, options["gap"], *switches)
+    listed, ranking, interrupted = request.entries(TABLE_4_2_4), None, False
+    try:
+        with executor_for(options) as executor:
+            for step, (k, ranking) in enumerate(steps(listed, settings, relax, executor), 1):
+                if not ranking.relaxed:
+                    say(str(ranking[k].solution or f"{ranking[k].name}: {ranking[k].error}"))
+                elif step == len(listed) and not relax and any(row.formulation for row in ranking):
+                    say(ranking.table() + "\n", result=request.style == "text")
+    except KeyboardInterrupt:
+        if ranking is None:
+            raise
+        interrupted = True
+        say("Interrupted. These rows were finished:")
+    assert ranking is not None
+    if not ranking.relaxed:
+        say("")
+    best = _best(ranking)
+    in_json = {"solution": best and json_of(best)} if shown and request.style == "json" else {}
+    show(ranking, request.style, **in_json)
+    if best is None and (shown or output):
+        say("There is no solution to show or to save.")
+    if best is not None and shown and not in_json:
+        say("\n" + table_of(best).render(request.style), result=True)
+    if best is not None and output is not None:
+        as_json = output.suffix.lower() == ".json"
+        write_whole(
+            output, (json.dumps(json_of(best), indent=2) if as_json else values_csv(best)) + "\n"
+        )
+        say(f"Wrote {output}")
+    return INTERRUPTED if interrupted else _outcome(ranking, bool(request.names))
+
+
+def _best(ranking: Ranking) -> Solution | None:
+    if not ranking.relaxed:
+        return ranking.best
+    found = [row for row in ranking if row.relaxation and row.relaxation.status == "optimal"]
+    return max(found, key=ranking.tightness).relaxation if found else None
+
+
+def _outcome(ranking: Ranking, by_name: bool) -> int:
+    if any(ranking.conflicts()):
+        return FALSE
+    codes = []
+    for row in ranking:
+        found = ranking.result(row)
+        status = found and found.status
+        if row.error and (by_name or not isinstance(row.error, LimitError)):
+            codes.append(exit_code(row.error))
+        elif status == "invalid" or (by_name and status in ("feasible", "no-solution")):
+            codes.append(OPEN)
+    return min(codes, default=FINE)

@@ -1,0 +1,1 @@
+"""Rational polyhedra, in any dimension and in the plane."""

@@ -1,0 +1,164 @@
+"""Sparse rational H-polyhedra, and the arithmetic that proves facts about them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ...rational import ONE, ZERO, Q, coefficient_text, linear_text
+
+Vector = dict[int, Q]  # sparse: a missing index is zero
+
+
+def dot(a: Vector, b: Vector) -> Q:
+    if len(b) < len(a):
+        a, b = b, a
+    return sum([value * b[j] for j, value in a.items() if j in b], ZERO)
+
+
+def combine(parts: Iterable[tuple[Q, Vector]]) -> Vector:
+    """The sum of `weight * vector` over the parts."""
+    total: Vector = {}
+    for weight, vector in parts:
+        for j, a in vector.items():
+            total[j] = total[j] + weight * a if j in total else weight * a
+    return {j: a for j, a in total.items() if a}
+
+
+def negated(vector: Vector) -> Vector:
+    return {j: -a for j, a in vector.items()}
+
+
+class Affine(NamedTuple):
+    """The function `terms · x + constant`."""
+
+    terms: Vector
+    constant: Q = ZERO
+
+    def at(self, point: Vector) -> Q:
+        return dot(self.terms, point) + self.constant
+
+    def after(self, inner: Sequence[Affine] | Mapping[int, Affine]) -> Affine:
+        """This function of the columns, where column j is `inner[j]`."""
+        return affine_sum(((a, inner[j]) for j, a in self.terms.items()), self.constant)
+
+
+def coordinate(column: int) -> Affine:
+    return Affine({column: ONE})
+
+
+def affine_sum(parts: Iterable[tuple[Q, Affine]], constant: Q = ZERO) -> Affine:
+    pairs = list(parts)
+    terms = combine([(weight, f.terms) for weight, f in pairs])
+    return Affine(terms, sum([weight * f.constant for weight, f in pairs if f.constant], constant))
+
+
+class Row(NamedTuple):
+    """`terms · x <= bound`, or `== bound`. The source is what the row came from."""
+
+    terms: Vector
+    bound: Q
+    equality: bool = False
+    source: Any = None
+
+    def text(self, columns: Sequence[str]) -> str:
+        left = linear_text(((columns[j], a) for j, a in self.terms.items()), most=12)
+        return f"{left} {'==' if self.equality else '<='} {coefficient_text(self.bound)}"
+
+
+@dataclass(frozen=True, repr=False)
+class Polyhedron:
+    """The points of a non-empty box that satisfy some rows. An absent bound is None."""
+
+    columns: Sequence[str]
+    lower: Sequence[Q | None]
+    upper: Sequence[Q | None]
+    rows: Sequence[Row]
+
+    @staticmethod
+    def of_rows(columns: Sequence[str], rows: Sequence[Row]) -> Polyhedron:
+        free = (None,) * len(columns)
+        return Polyhedron(columns, free, free, rows)
+
+    def fixed(self, values: Vector) -> Polyhedron:
+        """The same rows, with some columns held at values in place of their bounds."""
+        lower, upper = (
+            [values.get(j, end) for j, end in enumerate(side)] for side in (self.lower, self.upper)
+        )
+        return Polyhedron(self.columns, lower, upper, self.rows)
+
+    def all_rows(self) -> list[Row]:
+        """The rows, and then the finite bounds as rows."""
+        rows = list(self.rows)
+        for j, (low, high) in enumerate(zip(self.lower, self.upper, strict=True)):
+            if low is not None:
+                rows.append(Row({j: -ONE}, -low))
+            if high is not None:
+                rows.append(Row({j: ONE}, high))
+        return rows
+
+    def inequalities(self) -> list[Row]:
+        """All rows and bounds as `<=`, with an equality as two."""
+        rows = []
+        for row in self.all_rows():
+            rows.append(Row(row.terms, row.bound, False, row.source))
+            if row.equality:
+                rows.append(Row(negated(row.terms), -row.bound, False, row.source))
+        return rows
+
+    def residual(self, objective: Vector, multipliers: Vector) -> Vector:
+        """What is left of the objective after the weighted rows are taken from it."""
+        rows, left = self.rows, dict(objective)
+        for i, y in multipliers.items():
+            for j, a in rows[i].terms.items():
+                left[j] = left.get(j, ZERO) - y * a
+        return {j: r for j, r in left.items() if r}
+
+    def proven_bound(self, objective: Vector, multipliers: Vector) -> Q | None:
+        """The bound on `objective · x` that the multipliers prove, if they prove any.
+
+        This is weak duality: c·x = y·Ax + r·x <= y·b + (the maximum of r·x over the box).
+        A bound below zero on the zero objective proves that the polyhedron is empty.
+        """
+        total = ZERO
+        for i, y in multipliers.items():
+            row = self.rows[i]
+            if y < 0 and not row.equality:
+                return None
+            total += y * row.bound
+        for j, r in self.residual(objective, multipliers).items():
+            end = self.upper[j] if r > 0 else self.lower[j]
+            if end is None:
+                return None
+            total += r * end
+        return total
+
+    def proves(self, objective: Vector, bound: Q, multipliers: Vector) -> bool:
+        """Whether the multipliers prove `objective · x <= bound`."""
+        proven = self.proven_bound(objective, multipliers)
+        return proven is not None and proven <= bound
+
+    def __repr__(self) -> str:
+        lines = [f"Polyhedron with {len(self.columns):,} columns and {len(self.rows):,} rows"]
+        lines += [f"  {row.text(self.columns)}" for row in self.rows[:40]]
+        return "\n".join(lines + ["  …"] * (len(self.rows) > 40))
+
+
+def satisfies(rows: Iterable[Row], vector: Vector, *, ray: bool = False) -> bool:
+    """Whether a point satisfies the rows, or whether a ray never leaves them."""
+    for row in rows:
+        excess = dot(row.terms, vector) - (ZERO if ray else row.bound)
+        if excess > 0 or (excess and row.equality):
+            return False
+    return True
+
+
+def graph(polyhedron: Polyhedron, functions: Sequence[Affine]) -> Polyhedron:
+    """The polyhedron with one more column for the value of each function."""
+    p, free = polyhedron, [None] * len(functions)
+    values = [
+        Row(f.terms | {j: -ONE}, -f.constant, True) for j, f in enumerate(functions, len(p.columns))
+    ]
+    columns = [*p.columns, *[""] * len(functions)]
+    return Polyhedron(columns, [*p.lower, *free], [*p.upper, *free], [*p.rows, *values])

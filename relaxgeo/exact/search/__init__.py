@@ -1,0 +1,1 @@
+"""Finding shadows and proofs. Nothing here needs to be trusted."""

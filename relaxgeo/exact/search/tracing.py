@@ -1,0 +1,98 @@
+"""A shadow, vertex by vertex: push every side of the hull so far outward, until none moves."""
+
+from collections.abc import Callable
+
+from ...effort import activity, collector_paused
+from ...rational import ONE, ZERO, Q
+from ..checker.evidence import Plane, ShadowProof, along, direction, image
+from ..lp.program import Exceeded, Implied, LinearProgram
+from ..lp.simplex import Infeasible, Optimal, Unbounded
+from ..polyhedra.planar import XY, Region, Side, chord, span
+from ..polyhedra.polyhedron import Affine, Vector
+
+Answer = Implied | Exceeded | Unbounded | Infeasible
+
+
+@collector_paused()
+def trace(program: LinearProgram, plane: Plane) -> tuple[Region, ShadowProof]:
+    """The exact image of a polyhedron in a plane, with its proof."""
+    start = program.some_point(plane[0].terms)
+    if isinstance(start, Infeasible):
+        return Region(), ShadowProof([], [], [start.multipliers])
+
+    def probe(normal: XY, bound: Q) -> Answer:
+        cost = along(plane, normal)
+        return program.challenge(cost.terms, bound - cost.constant)
+
+    return grow(start, plane, probe)
+
+
+def grow(
+    start: Vector, plane: Plane, probe: Callable[[XY, Q], Answer]
+) -> tuple[Region, ShadowProof]:
+    """Grow a region from one point. `probe` says whether `normal · p <= bound` holds."""
+    points = {image(plane, start): start}
+    rays: dict[XY, Vector] = {}
+    proven: dict[tuple[XY, Q], Vector] = {}
+
+    def push(side: Side) -> None:
+        # Neighbouring chords come one after another, which suits a warm start.
+        stack = [side]
+        while stack:
+            normal, bound, first, last = stack.pop()
+            if (normal, bound) in proven:
+                continue
+            answer = probe(normal, bound)
+            assert not isinstance(answer, Infeasible)
+            if isinstance(answer, Implied):
+                proven[normal, bound] = answer.multipliers
+            elif isinstance(answer, Unbounded):
+                rays[direction(plane, answer.ray)] = answer.ray
+            elif (p := image(plane, answer.point)) not in points:
+                points[p] = answer.point
+                update(f"{len(points):,} vertices")
+                if first is not None and last is not None and first != last:
+                    stack += [chord(p, last), chord(first, p)]
+
+    with activity("Tracing") as update:
+        while True:
+            region = span(points, rays)
+            pending = [s for s in region.sides if s[:2] not in proven]
+            if not pending:
+                break
+            for side in pending if region.kind == "polygon" else pending[:1]:
+                push(side)
+    # A region with a line in it has vertices that no point was found above.
+    above = list(points.values()) if rays else [points[v] for v in region.vertices]
+    return region, ShadowProof(above, list(rays.values()), [proven[s[:2]] for s in region.sides])
+
+
+PLAIN_PLANE: Plane = (Affine({0: ONE}), Affine({1: ONE}))
+
+
+def trace_in_floats(program: LinearProgram, plane: Plane) -> Region:
+    """The image as HiGHS alone sees it. Nothing is proved, and a tolerance decides."""
+    guide = program.guide
+
+    def farthest(normal: XY) -> Vector | None:
+        if guide.maximize(along(plane, normal).terms) is None:
+            return None
+        values = (f.at({j: Q(float(guide.x[j])) for j in f.terms}) for f in plane)
+        return {k: Q(f"{float(value):.12g}") for k, value in enumerate(values)}
+
+    def probe(normal: XY, bound: Q) -> Answer:
+        point = farthest(normal)
+        if point is None:
+            cost = along(plane, normal)
+            exact = program.maximize(cost.terms)
+            if isinstance(exact, Unbounded):
+                return Unbounded({}, dict(enumerate(direction(plane, exact.ray))))
+            if not isinstance(exact, Optimal):
+                return Implied({})
+            point = dict(enumerate(image(plane, exact.point)))
+        terms = [n * point[k] for k, n in enumerate(normal)]
+        slack = (sum(map(abs, terms)) + max(map(abs, normal))) / 10**9
+        return Exceeded(point) if sum(terms) > bound + slack else Implied({})
+
+    start = farthest((ONE, ZERO)) or farthest((ZERO, ZERO))
+    return trace(program, plane)[0] if start is None else grow(start, PLAIN_PLANE, probe)[0]

@@ -1,0 +1,1 @@
+"""cddlib's files and matrices."""

@@ -1,0 +1,129 @@
+"""Certificate files: saving claims, and checking them later."""
+
+import json
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...effort import activity, collector_paused
+from ...errors import CertificateError, InputError, RelaxgeoError, RelaxgeoWarning
+from ...exact.checker.claims import Claim, ContainmentClaim, ShadowClaim, Subject
+from ...exact.checker.documents import FORMAT, VERSION, from_document, to_document
+from ...model.gdp import Model, checked_model
+from ...reformulate.catalogue import remade
+from ..files import read_text, suffix_of, write_whole
+from ..loading import READERS
+
+_MALFORMED = (KeyError, TypeError, ValueError)
+
+
+def check_certificate_path(path: Path) -> None:
+    if suffix_of(path) in (".py", ".dat", *READERS):
+        raise InputError(
+            f"{path} is named like a model, and a certificate is JSON. End it in .json."
+        )
+
+
+def save_certificate(path: str | os.PathLike[str], *results: Any) -> None:
+    """Save shadows and decided verdicts, with all their evidence, as JSON."""
+    check_certificate_path(Path(path))
+    claims = [getattr(result, "claim", None) for result in results]
+    if not claims or not all(isinstance(claim, ShadowClaim | ContainmentClaim) for claim in claims):
+        raise InputError(
+            "A certificate holds shadows and verdicts: save_certificate(file, verdict)."
+        )
+    for claim in claims:
+        claim.check()  # type: ignore[union-attr]
+    document = to_document(claims)  # type: ignore[arg-type]
+    write_whole(Path(path), json.dumps(document, separators=(",", ":")) + "\n")
+
+
+def verify_certificate(path: str | os.PathLike[str], *models: Model) -> list[str]:
+    """Recheck a saved certificate with no solver, and give the claims that it proves.
+
+    With models, each formulation is also made again from one of them, and must be the same.
+    """
+    with activity(f"Reading {path}"), collector_paused():
+        claims = _read(Path(path))
+    for number, claim in enumerate(claims, 1):
+        try:
+            with activity(f"Checking claim {number} of {len(claims)}"):
+                claim.check()
+        except CertificateError as error:
+            raise CertificateError(
+                f"Claim {number} of {path}, that {claim}, is rejected. {error}"
+            ) from None
+    if models:
+        known: dict[Subject, Subject] = {}
+        checked = [checked_model(model, "verify_certificate") for model in models]
+        claims = [_tied(claim, checked, known) for claim in claims]
+    return [str(claim) for claim in claims]
+
+
+def _unique(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"the key {key!r} stands twice in one object")
+        found[key] = value
+    return found
+
+
+def _read(path: Path) -> list[Claim]:
+    again = "Save it again with --certificate."
+    try:
+        document = json.loads(read_text(path), object_pairs_hook=_unique)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not whole, valid JSON: {error}. {again}") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{path} is no relaxgeo certificate. Make one with --certificate FILE.")
+    if type(document.get("version")) is not int:
+        raise InputError(f"{path} is malformed: its version is no whole number. {again}")
+    if document["version"] != VERSION:
+        raise InputError(
+            f"{path} has format version {document.get('version')!r}, and this relaxgeo reads "
+            f"version {VERSION}. Upgrade relaxgeo."
+        )
+    try:
+        claims = from_document(document)
+    except _MALFORMED as error:
+        cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
+        raise InputError(f"{path} is malformed: {cause}. {again}") from None
+    if not claims:
+        raise CertificateError(f"{path} holds no claim, so it proves nothing.")
+    return claims
+
+
+def _tied(part: Any, models: Sequence[Model], known: dict[Subject, Subject]) -> Any:
+    """A claim with each subject replaced by the same one as made from a model, name and all."""
+    if isinstance(part, ShadowClaim):
+        return part._replace(subject=_tied(part.subject, models, known))
+    if isinstance(part, ContainmentClaim):
+        outer, inner = (_tied(side, models, known) for side in (part.outer, part.inner))
+        return part._replace(outer=outer, inner=inner)
+    if part not in known:
+        known[part] = _made_again(part, models)
+    return known[part]
+
+
+def _made_again(subject: Subject, models: Sequence[Model]) -> Subject:
+    why = "the hashes differ"
+    for model in models:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", RelaxgeoWarning)
+                made = remade(model, subject.recipe, len(subject.polyhedron.columns)).subject
+        except (RelaxgeoError, *_MALFORMED) as error:
+            why = f"it cannot be made ({error})"
+            continue
+        if made.digest == subject.digest:
+            label = f"{made.label} of {model.name}" if len(models) > 1 else made.label
+            return replace(subject, label=label, approximate=made.approximate)
+    names = " or ".join(model.name or "this model" for model in models)
+    raise CertificateError(
+        f"The certificate's {subject.label} is no formulation of {names}: {why}. "
+        "Give the model, and the --set values, that it was made with."
+    )

@@ -1,0 +1,144 @@
+"""A formulation made ready for a file: legal names, and numbers that a double holds."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+from ..errors import InputError
+from ..exact.polyhedra.polyhedron import Affine, Polyhedron, Row, graph
+from ..rational import ONE, ZERO, Q, parse, to_float
+from ..reformulate.formulation import Formulation
+from .comments import remark
+from .solver_files.draft import INFINITE
+from .solver_files.lp_tokens import HEADING
+from .solver_files.mps import KEYWORDS
+
+LONGEST = 60
+RESERVED = {
+    *KEYWORDS,
+    "BND",
+    "MARKER",
+    "FREE",
+    "INT",
+    "SUBJECT",
+    "SUCH",
+    "LAZY",
+    "USER",
+}
+USABLE = (Q(1, 10**8), Q(10**14))  # solvers drop or refuse coefficients beyond these
+
+
+class Names:
+    """Names that MPS and LP readers all accept, each given out once."""
+
+    def __init__(self) -> None:
+        self._counts: dict[str, int] = {}
+
+    def __call__(self, name: str) -> str:
+        stem = re.sub(r"[^A-Za-z0-9_(),.@]+", "_", name.replace("[", "(").replace("]", ")"))[
+            :LONGEST
+        ]
+        if (
+            HEADING.match(stem)
+            or stem.upper() in RESERVED
+            or re.match(r"(?i)[^a-z_]|e(\d|$)|inf|nan", stem)
+        ):
+            stem = f"_{stem}"
+        legal = stem
+        while legal in self._counts:
+            self._counts[stem] += 1
+            legal = f"{stem}_{self._counts[stem]}"
+        self._counts[legal] = 1
+        return legal
+
+
+class Sheet:
+    """Every name of the user's has a column here, even a Boolean that basic steps made a sum."""
+
+    def __init__(self, formulation: Formulation) -> None:
+        self.formulation, p = formulation, formulation.polyhedron
+        sums = [name for name in formulation.model.names if name in formulation.model.lineage.sums]
+        whole = graph(p, [formulation.coordinates[name] for name in sums])
+        self.polyhedron: Polyhedron = replace(whole, columns=[*p.columns, *sums])
+        self.rounded = 0
+        if not p.columns:
+            raise InputError("The model has no variable, so there is nothing to export.")
+
+    def remarks(self, columns: list[str], integers: bool) -> Iterator[str]:
+        model = self.formulation.model
+        own = set(model.names)
+        yield f"The formulation {self.formulation.name}, written by relaxgeo."
+        if self.formulation.approximate:
+            yield remark(approximate=str(model.lineage.approximation))
+        axes = [getattr(a, "name", a) for a in model.axes] if len(own) > 1 else []
+        if axes and all(isinstance(a, str) for a in axes):
+            yield remark(axes=axes)
+        for j, (column, name) in enumerate(zip(columns, self.polyhedron.columns, strict=True)):
+            facts: dict[str, object] = {"name": name} if name != column else {}
+            facts |= {"auxiliary": True} if name not in own else {}
+            if integers and j in self.formulation.integers:
+                binary = (self.polyhedron.lower[j], self.polyhedron.upper[j]) == (ZERO, ONE)
+                facts["binary" if binary else "integer"] = True
+            if facts:
+                yield remark(column=column, **facts)
+
+    def number(self, value: Q) -> str:
+        self.rounded += not held(value)
+        if abs(value) >= INFINITE:
+            raise InputError("The formulation has a number past 1e20. Rescale it, or use .ine.")
+        return repr(to_float(value)).removesuffix(".0")
+
+    def in_doubles(self) -> Polyhedron:
+        """The same set. A bound that no double holds is loosened, and restated as a row."""
+        p = self.polyhedron
+        rows, sides = list(p.rows), (list(p.lower), list(p.upper))
+        for sign, side in zip((-ONE, ONE), sides, strict=True):
+            for j, end in enumerate(side):
+                if end is not None and not held(end):
+                    rows.append(Row({j: sign}, sign * end))
+                    loose = sign * math.ceil(sign * end)
+                    side[j] = loose if held(loose) else None
+        return Polyhedron(p.columns, *sides, list(map(_scaled, rows)))
+
+    @property
+    def objective(self) -> Affine:
+        return self.formulation.objective
+
+
+def row_name(row: Row, number: int) -> str:
+    if row.source is None:
+        return f"row{number}"
+    kind, subject, path, _ = row.source
+    stem = (subject.name or f"row{number}") if kind == "constraint" else f"{kind}{number}"
+    return f"{stem}@{path[-1].name}" if path else stem
+
+
+@lru_cache(maxsize=4096)
+def held(value: Q) -> bool:
+    """Whether a number comes back the same from a double."""
+    return abs(value) < INFINITE and parse(repr(to_float(value))) == value
+
+
+def _scaled(row: Row) -> Row:
+    """As it is if possible; else as whole numbers, times a power of ten that keeps their size."""
+    sizes = [abs(a) for a in row.terms.values()] or [ONE]
+    numbers = [a for a in (*row.terms.values(), row.bound) if a]
+    least, most = min(sizes), max(sizes)
+    if USABLE[0] <= least and most <= USABLE[1] and all(map(held, numbers)):
+        return row
+    whole = Q(math.lcm(*(int(a.denominator) for a in numbers)))
+    whole /= math.gcd(*(int(a * whole) for a in numbers)) or 1
+
+    def centred(scale: Q) -> Q:
+        product = least * most * scale**2
+        bits = product.numerator.bit_length() - product.denominator.bit_length()
+        return scale / Q(10) ** round(bits * math.log10(2) / 2)
+
+    scales = (centred(ONE), centred(whole), whole)
+    fits = (s for s in scales if most * s < 10 * USABLE[1] and all(held(a * s) for a in numbers))
+    scale = next(fits, None) or next(
+        (s for s in scales if all(held(a * s) for a in numbers)), scales[0]
+    )
+    return row._replace(terms={j: a * scale for j, a in row.terms.items()}, bound=row.bound * scale)

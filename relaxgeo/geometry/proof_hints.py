@@ -1,0 +1,93 @@
+"""What the shape of a GDP says about how two of its formulations relate.
+
+All of it is a guess, which exact multipliers must then confirm.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from functools import cached_property
+
+from ..exact.polyhedra.polyhedron import Affine, Row, affine_sum, coordinate
+from ..model.disjunctions import Path
+from ..rational import ONE
+from ..reformulate.formulation import Formulation
+
+
+def guessed_map(outer: Formulation, inner: Formulation) -> dict[int, Affine]:
+    """Outer columns as functions of the inner ones, as far as the structure gives them.
+
+    A column keeps its namesake. After basic steps a copy is the sum of the products' copies.
+    For a slack disjunct, the indicator is 1 − y and the copy is x minus the parent's copy.
+    """
+    slacks, sums = outer.model.lineage.slacks, inner.model.lineage.sums
+    named = {name: coordinate(j) for j, name in enumerate(inner.polyhedron.columns)}
+    named |= inner.coordinates
+
+    def copy(x: str, disjunct: str) -> Affine | None:
+        if (x, disjunct) in inner.copies:
+            return coordinate(inner.copies[x, disjunct])
+        if disjunct in sums:
+            parts = [(ONE, part) for z in sums[disjunct] if (part := copy(x, z))]
+            return affine_sum(parts) if len(parts) == len(sums[disjunct]) else None
+        if disjunct in slacks and (parent := copy(x, slacks[disjunct])):
+            return affine_sum([(ONE, named[x]), (-ONE, parent)])
+        return None
+
+    guess = {j: f for (x, disjunct), j in outer.copies.items() if (f := copy(x, disjunct))}
+    for j, name in enumerate(outer.polyhedron.columns):
+        if name in named:
+            guess.setdefault(j, named[name])
+        elif slacks.get(name) in named:
+            guess[j] = affine_sum([(-ONE, named[slacks[name]])], ONE)
+    return guess
+
+
+class Relatives:
+    """For an outer row, the few inner rows that its proof is likely to need."""
+
+    def __init__(self, inner: Formulation) -> None:
+        self.inner = inner
+
+    @cached_property
+    def _rows(self) -> dict[Hashable, list[int]]:
+        """Row numbers by constraint, by disjunction, and by a variable in a disjunction."""
+        found: dict[Hashable, list[int]] = defaultdict(list)
+        for i, row in enumerate(self.inner.polyhedron.rows):
+            kind, subject, path, _ = row.source
+            if kind == "constraint":
+                found[str(subject), path and path[-1].name].append(i)
+            elif kind == "choice":
+                found[subject].append(i)
+            elif kind == "copies":
+                found[subject[0].name, subject[1]].append(i)
+            elif kind == "bound":
+                found[subject[0], self._homes[path[-1].name]].append(i)
+        return found
+
+    @cached_property
+    def _homes(self) -> dict[str, Hashable]:
+        model = self.inner.model
+        blocks = (model, *(path[-1] for path in model.paths.values()))
+        return {m.name: d for block in blocks for d in block.disjunctions for m in d.disjuncts}
+
+    @cached_property
+    def _places(self) -> dict[int, tuple[str | None, Path]]:
+        paths = self.inner.model.paths
+        places: dict[int, tuple[str | None, Path]] = {
+            j: (x, paths[disjunct]) for (x, disjunct), j in self.inner.copies.items()
+        }
+        for name, path in paths.items():
+            places |= dict.fromkeys(self.inner.coordinates[name].terms, (None, path))
+        return places
+
+    def __call__(self, duty: Row) -> list[int]:
+        keys: dict[Hashable, None] = {}
+        if duty.source is not None and duty.source.kind == "constraint":
+            path = duty.source.path
+            keys[str(duty.source.subject), path and path[-1].name] = None
+        for j in duty.terms:
+            x, path = self._places.get(j, (None, ()))
+            for disjunct in path:
+                home = self._homes[disjunct.name]
+                keys[home] = keys[x, home] = None
+        return [i for key in keys for i in self._rows.get(key, ())]

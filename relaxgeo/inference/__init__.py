@@ -1,0 +1,1 @@
+"""What a model's rows and logic imply."""

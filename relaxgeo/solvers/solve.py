@@ -1,0 +1,333 @@
+"""Solving a formulation, and trusting the solver no further than its answer can be checked."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..effort import activity, deadline, seconds_or_inf
+from ..errors import LimitError, SolverError
+from ..exact.lp.program import LinearProgram
+from ..exact.lp.simplex import Infeasible, Unbounded
+from ..exact.polyhedra.polyhedron import negated, satisfies
+from ..model.expressions import Var
+from ..rational import Q, to_float
+from ..reformulate.conflicts import narrow_conflict
+from ..reformulate.formulation import Formulation, checked_formulation
+from .audit import FEASIBILITY, Violation, value_of, violations
+from .backends import GAP, Answer, Settings, ask
+from .matrices import Matrices, to_scipy
+from .refinement import sharpened
+from .scaling import cost_gain
+
+ROUNDS = 20
+NOISE = 1e-9  # the share of a sum of doubles that a solver's rounding explains
+FAINT = 1e-2  # an optimum below this, as the solver sees it, may drown in its tolerances
+LOOSE = ("The objective's lines are still loose.", "The solver's bound is not within the gap.")
+LATE = "The time limit came before any solution."
+
+
+@dataclass(frozen=True, repr=False)
+class Solution:
+    """A solver's result, in floating point. Only `optimal` and `feasible` come with `values`.
+
+    The other statuses are `no-solution` (a limit came first), `infeasible`, `unbounded`, and
+    `invalid`: the solver's point breaks the model, as `reason` says.
+    """
+
+    name: str
+    status: str
+    objective: float | None = None
+    bound: float | None = None
+    values: Mapping[str, float] = field(default_factory=dict)
+    reason: str | None = None
+    nodes: int | None = None
+    seconds: float = 0.0
+    rounds: int = 0  # of refinement, for smooth terms
+    relaxed: bool = False
+    approximate: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.bound, self.objective)
+
+    def __repr__(self) -> str:
+        numbers = (("objective", self.objective), ("bound", self.bound))
+        parts = [self.status, *(f"{word} {v:.7g}" for word, v in numbers if v is not None)]
+        rough = " (approximate: linearized)" * self.approximate
+        head = f"{'Relaxation' if self.relaxed else 'Solution'} of {self.name}{rough}"
+        return f"{head}: {', '.join(parts)}" + (f". {self.reason}" if self.reason else "")
+
+
+def relative_gap(bound: float | None, value: float | None) -> float | None:
+    if bound is None or value is None:
+        return None
+    return abs(bound - value) / abs(value) if value else math.inf if bound else 0.0
+
+
+def solve(
+    formulation: Formulation,
+    *,
+    solver: str | None = None,
+    relax: bool = False,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    presolve: bool = True,
+    heuristics: bool = True,
+) -> Solution:
+    """Solve through CVXPY, by default with HiGHS, and check the point against the original GDP.
+
+    `relax=True` solves the LP relaxation. `gap` is relative, and 1e-6 by default.
+    """
+    checked_formulation(formulation, "solve")
+    return solve_with(formulation, Settings(solver, time_limit, gap, presolve, heuristics), relax)
+
+
+def solve_with(formulation: Formulation, settings: Settings, relax: bool = False) -> Solution:
+    settings.backend()
+    run = _Run(formulation, settings)
+    with activity(f"{'Bounding' if relax else 'Solving'} {formulation.name}"):
+        found = run.relaxation() if relax else run.optimum()
+        seconds = time.monotonic() - run.start
+        notes = [found.reason, run.hidden_conflict() if found.values else None]
+    if formulation.M_too_small:
+        notes.append("This M may cut off solutions, so the model itself may allow better.")
+    return replace(
+        found,
+        reason=" ".join(filter(None, notes)) or None,
+        nodes=run.nodes,
+        seconds=seconds,
+        rounds=run.rounds,
+        relaxed=relax,
+        approximate=formulation.approximate,
+    )
+
+
+def values_at(formulation: Formulation, x: Any) -> dict[str, float]:
+    """Every name's value at a vector of columns."""
+    return {
+        name: math.fsum([to_float(f.constant), *(to_float(a) * x[j] for j, a in f.terms.items())])
+        for name, f in formulation.coordinates.items()
+    }
+
+
+class _Run:
+    """One call of `solve`, which may ask the back end several times."""
+
+    def __init__(self, formulation: Formulation, settings: Settings) -> None:
+        self.formulation, self.settings, self.start = formulation, settings, time.monotonic()
+        self.model = formulation.model.original
+        self.nodes: int | None = None
+        self.rounds = 0
+        self.gap = GAP if settings.gap is None else settings.gap
+        self.size: float | None = None  # of the optimum, once it is known to need care
+        self.integers: dict[int, int] = {}  # their values in the solution
+
+    def _left(self) -> float:
+        spent = time.monotonic() - self.start
+        return max(seconds_or_inf(self.settings.time_limit) - spent, 0.0)
+
+    def _result(self, status: str, **fields: Any) -> Solution:
+        if self.model.objective is None:
+            fields |= {"objective": None, "bound": None}
+        return Solution(self.formulation.name, status, **fields)
+
+    def _ask(self, m: Matrices) -> Answer:
+        constants = (row for row in self.formulation.polyhedron.rows if not row.terms)
+        if not satisfies(constants, {}):  # CVXPY hides such rows from SCIP
+            return Answer("infeasible")
+        answer = ask(m, self.settings, self._left(), self.size)
+        if answer.nodes is not None:
+            self.nodes = (self.nodes or 0) + int(answer.nodes)
+        return answer
+
+    def _without_optimum(self, answer: Answer, relax: bool) -> Solution:
+        """Back ends confuse infeasible, unbounded and failed. The exact LP tells them apart."""
+        cost = self.formulation.objective.terms
+        try:
+            with deadline(self._left(), LATE):
+                program = LinearProgram(self.formulation.polyhedron)
+                outcome = program.maximize(cost if self.model.maximizing else negated(cost))
+        except LimitError:
+            return self._result("no-solution", reason=LATE)
+        if isinstance(outcome, Infeasible):
+            return self._result("infeasible", reason="The LP relaxation is proved empty.")
+        if isinstance(outcome, Unbounded):
+            # With rational data, a feasible MILP is unbounded if its relaxation is.
+            some = None if relax else self.optimum(any_point=True)
+            return self._result("unbounded") if some is None or some.status == "optimal" else some
+        if not relax and answer.status in ("infeasible", "either"):
+            return self._result("infeasible", reason="The solver finds no integer point.")
+        raise SolverError(
+            f"{self.settings.backend()} found no optimum of {self.formulation.name} "
+            f"({answer.status}), but its LP relaxation has one. Look for extreme numbers in the "
+            "model, or try another solver."
+        )
+
+    def relaxation(self) -> Solution:
+        m = to_scipy(self.formulation)
+        answer = self._ask(m._replace(integrality=m.integrality & False))
+        if answer.status == "stopped":
+            return self._result("no-solution", reason=LATE)
+        if answer.status != "optimal" or answer.x is None:
+            return self._without_optimum(answer, relax=True)
+        x, activities = answer.x, m.A @ answer.x
+        rows = FEASIBILITY * (abs(m.A) @ abs(x)).clip(1)
+        columns = FEASIBILITY * abs(x).clip(1)
+        if ((activities > m.row_upper + rows) | (activities < m.row_lower - rows)).any() or (
+            (x > m.upper + columns) | (x < m.lower - columns)
+        ).any():
+            return self._result("invalid", reason="The solver's point is outside the relaxation.")
+        value, values = _objective(m, x), values_at(self.formulation, x)
+        if self._is_faint(m, x, value) and self._take_care(m, value):
+            return self.relaxation()
+        named = {name: values[name] for name in self.model.names}
+        return self._result("optimal", objective=value, bound=value, values=named)
+
+    def optimum(self, any_point: bool = False) -> Solution:
+        """Solve; and while smooth terms are off at the answer, refine them and solve again."""
+        best, bound = None, None
+        while True:
+            m = to_scipy(self.formulation)
+            m = m._replace(c=0 * m.c) if any_point else m
+            answer = self._ask(m)
+            if answer.status in ("infeasible", "either") and any_point:
+                return self._result("infeasible", reason="The solver finds no integer point.")
+            if answer.status not in ("optimal", "stopped"):
+                if best is not None:
+                    return replace(best, reason="The solver failed on a finer approximation.")
+                if any_point:
+                    raise SolverError(f"The solver failed on {self.formulation.name}. Try another.")
+                return self._without_optimum(answer, relax=False)
+            done = answer.status == "optimal"
+            if any_point:
+                pass
+            elif answer.bound is not None:
+                bound = m.sign * answer.bound + 0.0
+            elif done and answer.x is not None and not m.integrality.any():
+                bound = _objective(m, answer.x)
+            if answer.x is None:
+                return best or self._result("no-solution", bound=bound, reason=LATE)
+            x, values, broken = self._audited(m, answer.x)
+            goal, claimed = self.model.objective, _objective(m, x)
+            true = claimed if goal is None or any_point else value_of(goal, values)
+            close = m.sign * (true - claimed) <= self._allowed(m, x, true) / 2
+            mendable = all(v.smooth for v in broken) and self.formulation.approximate
+            if not broken:
+                if bound is not None and abs(true - bound) <= self._noise(m, x):
+                    bound = true + 0.0
+                gap = abs(true - (claimed if bound is None else bound))
+                proven = done and gap <= self._allowed(m, x, true)
+                fields = {"objective": true + 0.0, "bound": bound, "values": self._typed(values)}
+                if proven or best is None or m.sign * (true - (best.objective or 0)) < 0:
+                    reason = LOOSE[close] if done else "Time limit reached."
+                    best = self._result("feasible", reason=reason, **fields)
+                    self.integers = {j: round(x[j]) for j in self.formulation.integers}
+                if (
+                    done
+                    and (self._is_faint(m, x, true) or (close and not proven))
+                    and self._take_care(m, true)
+                ):
+                    continue
+                if proven:
+                    return self._result("optimal", **fields)
+            if not (done and mendable and self._sharpen(values, objective=not close)):
+                if best is not None:
+                    return replace(best, bound=bound)
+                return self._rejected(broken, done, bound)
+
+    def _noise(self, m: Matrices, x: Any) -> float:
+        """What rounding explains of the objective. At zero, that goes by its smallest term."""
+        effects = abs(m.c) * (m.upper - m.lower).clip(None, 1)
+        least = min(effects[effects > 0], default=0.0)
+        return float(NOISE * (abs(m.c) @ abs(x) + least))
+
+    def _allowed(self, m: Matrices, x: Any, value: float) -> float:
+        """How far an optimal value may be from the bound."""
+        # A smooth term is known only to the tolerance of a row.
+        smooth = self.model.objective is not None and not self.model.objective.is_linear
+        return self.gap * abs(value) + self._noise(m, x) * (FEASIBILITY / NOISE if smooth else 1)
+
+    def _is_faint(self, m: Matrices, x: Any, value: float) -> bool:
+        return self._noise(m, x) < abs(value) < FAINT / cost_gain(m)
+
+    def _take_care(self, m: Matrices, value: float) -> bool:
+        """Have the next solve magnify the objective and halve the gap. Once is enough."""
+        if self.size is not None or not m.c.any():
+            return False
+        self.size = abs(value) or float(abs(m.c[m.c != 0]).min())
+        self.settings = replace(self.settings, gap=self.settings.gap and self.gap / 2)
+        return True
+
+    def hidden_conflict(self) -> str | None:
+        """A solver's tolerance can hide that the rows at its answer have no common point."""
+        if self.formulation.approximate:
+            return None
+        p = self.formulation.polyhedron.fixed({j: Q(v) for j, v in self.integers.items()})
+        patience = max(1, (time.monotonic() - self.start) / 5)
+        with suppress(LimitError), deadline(patience, ""):
+            if isinstance(LinearProgram(p).some_point({}), Infeasible):
+                return (
+                    f"In exact arithmetic this is no solution. {narrow_conflict(p) or ''}".strip()
+                )
+        return None
+
+    def _sharpen(self, values: Mapping[str, float], objective: bool) -> bool:
+        if self.rounds == ROUNDS:
+            return False
+        with activity(f"Refining, round {self.rounds + 1}"):
+            finer = sharpened(self.formulation, values, objective)
+        if finer is not None:
+            self.formulation, self.rounds = finer, self.rounds + 1
+        return finer is not None
+
+    def _rejected(self, broken: list[Violation], done: bool, bound: float | None) -> Solution:
+        smooth = all(v.smooth for v in broken)
+        if not done and (smooth or bound is None):
+            return self._result("no-solution", bound=bound, reason=LATE)
+        first = min(broken, key=lambda v: v.smooth).text
+        more = f", and {len(broken) - 1:,} more" if len(broken) > 1 else ""
+        advice = "Tighten the bounds or M: a nearly integer value lets a large constant leak."
+        if smooth:
+            advice = f"{self.rounds} rounds of refinement did not mend that. Narrow the bounds."
+        reason = f"The solver's point is no solution: {first}{more}. {advice}"
+        return self._result("invalid", bound=bound, reason=reason)
+
+    def _audited(self, m: Matrices, x: Any) -> tuple[Any, dict[str, float], list[Violation]]:
+        """The point with its integers rounded, and what it breaks."""
+        x = x.copy()
+        x[m.integrality] = x[m.integrality].round()
+        x = x.clip(m.lower, m.upper, where=~m.integrality, out=x)
+        values = values_at(self.formulation, x)
+        broken = list(violations(self.model, values))
+        if broken and m.integrality.any() and (m.lower <= x).all() and (x <= m.upper).all():
+            # Rounding leaves crumbs. With the integers fixed they vanish, but a true leak costs.
+            lower, upper = m.lower.copy(), m.upper.copy()
+            lower[m.integrality] = upper[m.integrality] = x[m.integrality]
+            fixed = m._replace(lower=lower, upper=upper, integrality=m.integrality & False)
+            clean, before = (
+                ask(fixed, self.settings, max(self._left(), 10), self.size),
+                _objective(m, x),
+            )
+            allowed = max(self.settings.gap or 0, 10 * GAP) * max(abs(m.c).max(), abs(before))
+            if clean.x is not None and m.sign * (_objective(m, clean.x) - before) <= allowed:
+                return self._audited(fixed, clean.x)
+        return x, values, broken
+
+    def _typed(self, values: Mapping[str, float]) -> dict[str, float]:
+        typed: dict[str, float] = {}
+        for name in self.model.names:
+            atom, value = self.model.atoms[name], values[name] + 0.0
+            if isinstance(atom, Var):
+                typed[name] = round(value) if atom.integer else value
+            else:
+                typed[name] = value == 1
+        return typed
+
+
+def _objective(m: Matrices, x: Any) -> float:
+    return float(m.sign * (m.c @ x) + m.offset)

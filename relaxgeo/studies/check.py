@@ -1,0 +1,90 @@
+"""Questions of containment among the formulations of a model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import permutations
+
+from ..effort import activity
+from ..errors import LimitError
+from ..geometry.containment import Verdict, contains
+from ..geometry.shadows import Shadow, project
+from ..reformulate.formulation import Formulation
+from .plumbing.formulations import Entry
+from .plumbing.report import Report
+
+# Each as (inner, outer).
+THEOREMS = {
+    "Theorem 1": ("hull:nested", "hull:equivalent"),
+    "Theorem 2": ("tight-m:nested", "tight-m:equivalent"),
+}
+INCLUSIONS = (
+    *THEOREMS.values(),
+    ("interval-m:nested", "interval-m:equivalent"),
+    ("hull:basic-step", "hull:nested"),
+)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One question and its verdict; or no verdict, if a side was too large to make."""
+
+    inner: str
+    outer: str
+    verdict: Verdict | None
+    reason: str | None
+    strict: bool | None = None  # known only where the converse was asked too
+
+    @property
+    def name(self) -> str:
+        return f"{self.inner} in {self.outer}"
+
+    @property
+    def theorem(self) -> str | None:
+        return next((k for k, pair in THEOREMS.items() if pair == (self.inner, self.outer)), None)
+
+    @property
+    def status(self) -> str:
+        return "undecided" if self.verdict is None else self.verdict.status
+
+
+class Findings(Report[Finding]):
+    """Verdicts, in the whole space or on two axes. `complete` means that all pairs were asked."""
+
+    def __init__(
+        self, rows: Sequence[Finding], axes: Sequence[object] | None, complete: bool
+    ) -> None:
+        super().__init__(rows)
+        self.axes, self.complete = axes, complete
+
+
+def examine(
+    listed: Sequence[Entry],
+    questions: Sequence[tuple[str, str]] | None,
+    axes: Sequence[object] | None = None,
+    time_limit: float | None = None,
+) -> Findings:
+    """Decide and verify each (inner, outer), or with None, every pair of entries."""
+    made: dict[str, Formulation | Shadow | LimitError] = {}
+    for entry in listed:
+        try:
+            whole = entry.make()
+            made[entry.label] = project(whole, *axes, time_limit=time_limit) if axes else whole
+        except LimitError as error:
+            made[entry.label] = error
+    found = {}
+    for inner, outer in questions or permutations(made, 2):
+        small, large = made[inner], made[outer]
+        if isinstance(small, LimitError) or isinstance(large, LimitError):
+            reason = str(small if isinstance(small, LimitError) else large)
+            found[inner, outer] = Finding(inner, outer, None, reason)
+            continue
+        verdict = contains(large, small, time_limit=time_limit)
+        if verdict.status != "undecided":
+            with activity(f"Rechecking {inner} in {outer}"):
+                verdict.verify()
+        found[inner, outer] = Finding(inner, outer, verdict, verdict.reason)
+    for (inner, outer), finding in found.items():
+        converse = found[outer, inner].status if (outer, inner) in found else "undecided"
+        if finding.status == "proved" and converse != "undecided":
+            found[inner, outer] = replace(finding, strict=converse == "refuted")
+    return Findings(list(found.values()), axes, questions is None)

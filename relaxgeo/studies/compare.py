@@ -1,0 +1,167 @@
+"""Table 4.1 of the paper, for any model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from ..effort import activity, seconds_or_inf
+from ..errors import InputError, LimitError, ModelError, RelaxgeoError
+from ..geometry.shadows import Shadow, check_route, project
+from ..model.gdp import Model, axis_pair
+from ..reformulate.catalogue import Recipe
+from ..reformulate.formulation import Formulation, axis_expression
+from ..rewrite.basic_steps import MAX_DISJUNCTS
+from ..solvers.backends import Settings
+from .ideal import Ideal, ideal_of
+from .plumbing.formulations import Entry, entries
+from .plumbing.report import Report
+from .plumbing.workers import Crew
+
+Number = Fraction | float
+
+
+def ratio(a: Number | None, b: Number | None) -> Number | None:
+    """a over b, or None for 0/0 and ∞/∞."""
+    if a is None or b is None or (a == b and a in (0, math.inf)):
+        return None
+    if b == math.inf:
+        return Fraction(0)
+    return math.inf if a == math.inf or b == 0 else a / b
+
+
+@dataclass(frozen=True)
+class AreaRow:
+    """One formulation and its shadow, or the error that stands in for them."""
+
+    name: str
+    formulation: Formulation | None = None
+    shadow: Shadow | None = None
+    error: RelaxgeoError | None = None
+    relative: Number | None = None  # the area over the first row's
+
+    @property
+    def area(self) -> Number | None:
+        return None if self.shadow is None else self.shadow.area
+
+    @property
+    def reason(self) -> str | None:
+        """Why there is no shadow, or why an empty one may mislead."""
+        cause = self.error if self.shadow is None else self.shadow.conflict
+        return None if cause is None else str(cause)
+
+
+class Comparison(Report[AreaRow]):
+    """The shadows of several formulations on the same axes. Index it by position or name."""
+
+    def __init__(
+        self,
+        rows: Sequence[AreaRow],
+        model: Model,
+        axes: tuple[object, object],
+        ideal: Ideal | None = None,
+    ) -> None:
+        super().__init__(rows)
+        self.model, self.axes, self.ideal = model, axes, ideal
+
+    def with_ideal(self, settings: Settings) -> Comparison:
+        """The same rows beside the best possible shadow: among rivals, that of the first."""
+        own = [
+            s for s in self.shadows if s.formulation.model.original.key == self.model.original.key
+        ]
+        known = min(
+            own,
+            key=lambda s: (s.formulation.M_too_small, s.area, s.name != "hull:nested"),
+            default=None,
+        )
+        return Comparison(
+            self.rows, self.model, self.axes, ideal_of(self.model, self.axes, known, settings)
+        )
+
+    @property
+    def shadows(self) -> list[Shadow]:
+        return [row.shadow for row in self if row.shadow is not None]
+
+
+@dataclass(frozen=True)
+class Viewpoint:
+    """How to project: on which axes, by which route, and for how long."""
+
+    axes: tuple[object, object]
+    route: str = "lp"
+    time_limit: float | None = None
+    exact: bool = True
+
+    def row(self, entry: Entry) -> AreaRow:
+        made = entry.make()
+        try:
+            limit = self.time_limit
+            shadow = project(made, *self.axes, route=self.route, time_limit=limit, exact=self.exact)
+        except LimitError as error:
+            return AreaRow(entry.label, made, error=error)
+        return AreaRow(entry.label, made, shadow)
+
+
+def compare(
+    model: Model,
+    axes: Sequence[object] | None = None,
+    formulations: Iterable[str | Formulation] | None = None,
+    *,
+    route: str = "lp",
+    M: object = None,
+    limit: int = MAX_DISJUNCTS,
+    tolerance: object = None,
+    time_limit: float | None = None,
+    exact: bool = True,
+    ideal: bool = False,
+    executor: Any = None,
+) -> Comparison:
+    """The sizes and areas of several formulations: by default, the paper's seven.
+
+    A row that cannot be had holds its `reason`, and the others are still made. `ideal` adds
+    the best possible shadow. The rows can be spread over a `concurrent.futures` executor.
+    """
+    listed = entries(model, formulations, Recipe(M, limit, tolerance=tolerance))
+    pair = model.axes if axes is None else axis_pair(axes)
+    found = compare_entries(listed, Viewpoint(pair, route, time_limit, exact), executor)
+    return found.with_ideal(Settings(None, time_limit)) if ideal else found
+
+
+def _row(shared: tuple[Sequence[Entry], Viewpoint], k: int) -> AreaRow:
+    listed, viewpoint = shared
+    return viewpoint.row(listed[k])
+
+
+def compare_entries(
+    listed: Sequence[Entry], viewpoint: Viewpoint, executor: Any = None
+) -> Comparison:
+    check_route(viewpoint.route, viewpoint.exact)
+    seconds_or_inf(viewpoint.time_limit)
+    for entry in listed:
+        for axis in viewpoint.axes:
+            axis_expression(entry.model, axis)
+    rows = [AreaRow(entry.label) for entry in listed]
+    with Crew((listed, viewpoint), executor) as crew, activity("Comparing"):
+        for k, result in crew.map(_row, range(len(listed))):
+            if isinstance(result, InputError):
+                raise result
+            rows[k] = (
+                replace(rows[k], error=result) if isinstance(result, RelaxgeoError) else result
+            )
+    mistakes = [row.error for row in rows if isinstance(row.error, ModelError)]
+    if mistakes and not any(row.formulation for row in rows):
+        raise mistakes[0]
+    return gathered(rows, listed[0].model, viewpoint.axes)
+
+
+def first_area(rows: Iterable[AreaRow]) -> Number | None:
+    """What relative areas are relative to."""
+    return next((row.area for row in rows if row.shadow is not None), None)
+
+
+def gathered(rows: Sequence[AreaRow], model: Model, axes: tuple[object, object]) -> Comparison:
+    first = first_area(rows)
+    return Comparison([replace(row, relative=ratio(row.area, first)) for row in rows], model, axes)

@@ -1,0 +1,107 @@
+"""Why a shadow has its edges, and which of them a better formulation could move."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ..errors import InputError
+from ..exact.polyhedra.planar import XY, Region, inner, minus, opposite, right_of
+from ..geometry.convex_sets import Point, point_text
+from ..geometry.shadows import Inequality, Shadow
+from ..rational import ZERO, Q, to_float, to_fraction
+from ..reformulate.sources import Source
+from ..solvers.backends import Settings
+from .ideal import Ideal, ideal_of
+from .plumbing.report import Report
+
+
+@dataclass(frozen=True)
+class EdgeRow:
+    """One edge. Each `distance` from the ideal shadow is rounded, and None for a point in it."""
+
+    ends: tuple[Point | None, Point | None]
+    inequality: Inequality
+    sources: tuple[tuple[Source, float], ...]  # each with its share of the weight
+    distances: tuple[float | None, float | None]  # of the two ends
+    slack: Fraction | float | None  # by how much the inequality's bound could fall
+
+    @property
+    def name(self) -> str:
+        return " to ".join("infinity" if end is None else point_text(end) for end in self.ends)
+
+    @property
+    def distance(self) -> float | None:
+        """Of the edge's farthest point, which is an end."""
+        return max((d for d in self.distances if d is not None), default=None)
+
+
+class Explanation(Report[EdgeRow]):
+    """The edges of one shadow, counter-clockwise."""
+
+    def __init__(self, shadow: Shadow, best: Ideal) -> None:
+        self.shadow, self.ideal, target = shadow, best, best.outer.region
+        self.outside = {
+            vertex: d
+            for vertex, exact in zip(shadow.vertices, shadow.region.vertices, strict=True)
+            if (d := distance(target, exact)) is not None
+        }
+        rows = []
+        for ends, inequality, sources, weights in shadow.edges:
+            normal, bound = (Q(inequality.a), Q(inequality.b)), Q(inequality.bound)
+            # The rows that only tie copies to their variable are none of the user's.
+            own = [(s, w) for s, w in zip(sources, weights, strict=True) if s.kind != "copies"]
+            total = sum(w for _, w in own) or 1.0
+            reach = max((inner(normal, v) for v in target.vertices), default=None)
+            slack = math.inf if reach is None else to_fraction(bound - reach)
+            first, last = (
+                self.outside.get(end) if end else _at_infinity(target, normal, slack, k)
+                for k, end in enumerate(ends)
+            )
+            shares = tuple((source, w / total) for source, w in own)
+            rows.append(EdgeRow(ends, inequality, shares, (first, last), slack))
+        super().__init__(rows)
+
+    def __repr__(self) -> str:
+        from ..view.reports.explain import explanation_text
+
+        return explanation_text(self)
+
+
+def _at_infinity(target: Region, normal: XY, slack: Q | float, end: int) -> float | None:
+    """How far from the region an edge's line ends up, behind (0) or ahead (1)."""
+    behind = right_of(normal)
+    if not target.recedes(opposite(behind) if end else behind):
+        return math.inf
+    return math.sqrt(to_float(Q(slack) ** 2 / inner(normal, normal))) if slack > 0 else None
+
+
+def distance(region: Region, point: XY) -> float | None:
+    """Whether the point is outside is decided exactly. Only the square root is rounded."""
+    if region.holds(point):
+        return None
+    squares = [inner(d := minus(point, v), d) for v in region.vertices]
+    for normal, bound, start, end in region.sides if region.vertices else ():
+        ahead, height = opposite(right_of(normal)), inner(normal, point) - bound
+        after = start is None or inner(ahead, minus(point, start)) >= 0
+        if height > ZERO and after and (end is None or inner(ahead, minus(point, end)) <= 0):
+            squares.append(height * height / inner(normal, normal))
+    return math.sqrt(to_float(min(squares))) if squares else math.inf
+
+
+def explain(
+    shadow: Shadow, ideal: Ideal | None = None, *, time_limit: float | None = None
+) -> Explanation:
+    """Each edge with the constraints, bounds and M values behind it, heaviest first.
+
+    Edges and vertices outside the ideal shadow are marked. It is found here unless it is given.
+    """
+    if not isinstance(shadow, Shadow) or not shadow.exact:
+        raise InputError("explain reads the proofs of an exact shadow. Make one with rg.project.")
+    if ideal is None:
+        axes = shadow.frame[0].expression, shadow.frame[1].expression
+        ideal = ideal_of(shadow.formulation.model, axes, shadow, Settings(None, time_limit))
+    elif not isinstance(ideal, Ideal) or ideal.axes != shadow.axes:
+        raise InputError("The second argument must be rg.ideal(model, axes), on the same axes.")
+    return Explanation(shadow, ideal)

@@ -1,0 +1,168 @@
+"""The best possible shadow: that of the convex hull of the mixed-integer solutions."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Any
+
+from ..effort import activity, deadline, seconds_or_inf
+from ..errors import LimitError, ModelError, SolverError
+from ..exact.checker.evidence import along, image
+from ..exact.lp.program import LinearProgram
+from ..exact.lp.simplex import Infeasible
+from ..exact.polyhedra.planar import COMPASS, XY, Region, inner, intersection, span
+from ..geometry.convex_sets import ConvexSet
+from ..geometry.shadows import Shadow, project
+from ..model.gdp import Model, axis_pair, checked_model
+from ..rational import ONE, ZERO, Q, decimal_text, to_float
+from ..reformulate.catalogue import formulate
+from ..reformulate.formulation import Formulation, axis_expression
+from ..rewrite.linearize import linearize
+from ..solvers.backends import Answer, Settings, ask
+from ..solvers.matrices import to_scipy
+from .plumbing.pieces import piece_regions
+
+SECONDS = 60
+MOST_PIECES = 2000
+
+
+class Ideal(ConvexSet):
+    """The best possible shadow if `exact`. Otherwise it lies between `inner` and `outer`.
+
+    The inner bound is exact, and is the set that this object is. The outer one is a solver's word.
+    """
+
+    def __init__(
+        self, axes: tuple[str, str], least: Region, most: Region | None, rough: bool
+    ) -> None:
+        self.exact = most is None
+        super().__init__("ideal", axes, least, rough or not self.exact)
+        self.inner = ConvexSet("ideal, inner bound", axes, least, rough)
+        self.outer = ConvexSet("ideal, outer bound", axes, most or least, self.approximate)
+
+    def __repr__(self) -> str:
+        if self.exact:
+            return super().__repr__()
+        low, high = (decimal_text(bound.area) for bound in (self.inner, self.outer))
+        return f"Ideal shadow on ({', '.join(self.axes)}): area from {low} to {high} (approximate)"
+
+
+def ideal(
+    model: Model,
+    axes: Any = None,
+    *,
+    time_limit: float | None = None,
+    solver: str | None = None,
+) -> Ideal:
+    """The shadow that no formulation can beat.
+
+    It is exact if the model has up to 2,000 pieces. Otherwise MILP solves bound it from both
+    sides, for a minute by default.
+    """
+    model = linearize(checked_model(model, "ideal"))
+    pair = model.axes if axes is None else axis_pair(axes)
+    return ideal_of(model, pair, None, Settings(solver, time_limit))
+
+
+def ideal_of(
+    model: Model, axes: tuple[object, object], known: Shadow | None, settings: Settings
+) -> Ideal:
+    """`known` is the shadow of a formulation to solve; by default, the nested hull's."""
+    seconds = SECONDS if settings.time_limit is None else seconds_or_inf(settings.time_limit)
+    frame = axis_expression(model, axes[0]), axis_expression(model, axes[1])
+    a, b = (axis if isinstance(axis, str) else str(h) for axis, h in zip(axes, frame, strict=True))
+    rough, start = model.lineage.approximation is not None, time.monotonic()
+    with activity("Finding the ideal shadow"):
+        try:
+            with deadline(seconds / 2, "late"):
+                pieces = piece_regions(model, frame, MOST_PIECES)
+        except LimitError:
+            pieces = None
+        if pieces is not None:
+            region = span(
+                (v for p in pieces for v in p.vertices), (r for p in pieces for r in p.rays)
+            )
+            return Ideal((a, b), region, None, rough)
+        seconds -= time.monotonic() - start
+        if known is None or known.formulation.M_too_small:
+            known = project(faithful(model), *axes)
+        return Ideal((a, b), *_Squeeze(known, settings).bounds(seconds), rough)
+
+
+def faithful(model: Model) -> Formulation:
+    """A formulation with all of the model's solutions, which an M of the user's may lack."""
+    try:
+        return formulate(model, "hull")
+    except ModelError:
+        return formulate(model, "big-m")  # it needs fewer bounds
+
+
+class _Squeeze:
+    """Push each side of the solutions found so far outward, by one MILP each."""
+
+    def __init__(self, relaxed: Shadow, settings: Settings) -> None:
+        self.relaxed, self.settings = relaxed, settings
+        settings.backend()
+        self.matrices = to_scipy(relaxed.formulation)
+        self.points: list[XY] = []
+        self.ceilings: dict[XY, Q | None] = {}
+
+    def bounds(self, seconds: float) -> tuple[Region, Region | None]:
+        end, whole = time.monotonic() + seconds, self.relaxed.region
+        if not whole.vertices:
+            return whole, None
+        with activity("MILP") as update:
+            while (left := end - time.monotonic()) > 0:
+                # With rational data, the solutions recede wherever the relaxation does.
+                found = span(self.points, whole.rays)
+                normals = [side.normal for side in found.sides] if self.points else COMPASS
+                bounded = (n for n in normals if all(inner(n, r) <= 0 for r in whole.rays))
+                pending = [n for n in bounded if n not in self.ceilings]
+                pending += [(ZERO, ZERO)] * (not self.points and (ZERO, ZERO) not in self.ceilings)
+                if not pending or found == whole:
+                    break
+                update(f"direction {len(self.ceilings) + 1}")
+                normal = max(pending, key=lambda n: _room(whole, found, n))
+                if not self._push(normal, max(left / (len(pending) + 2), min(left, 1))):
+                    return Region(), Region()
+        found = span(self.points, whole.rays)
+        if found == whole and self.relaxed.exact:
+            return found, None
+        cuts = [
+            (n, max([ceiling, *(inner(n, p) for p in self.points)]))
+            for n, ceiling in self.ceilings.items()
+            if ceiling is not None
+        ]
+        return found, intersection([*((s.normal, s.bound) for s in whole.sides), *cuts])
+
+    def _push(self, normal: XY, seconds: float) -> bool:
+        """False if the solver finds that the model has no solution."""
+        size = max(map(abs, normal)) or ONE
+        cost, m = along(self.relaxed.plane, (normal[0] / size, normal[1] / size)), self.matrices
+        c = 0 * m.c
+        c[list(cost.terms)] = [-to_float(a) for a in cost.terms.values()]
+        try:
+            pushed = m._replace(c=c, sign=-1, offset=to_float(cost.constant))
+            answer = ask(pushed, self.settings, seconds)
+        except SolverError:
+            answer = Answer("failed")  # this side keeps the relaxation's bound
+        known = answer.bound is not None and answer.status in ("optimal", "stopped") and any(normal)
+        self.ceilings[normal] = -Q(f"{answer.bound:.12g}") * size if known else None
+        if answer.x is not None:
+            # Only the integers are taken from the solver. The rest of the point is exact.
+            made = self.relaxed.formulation
+            piece = made.polyhedron.fixed({j: Q(round(answer.x[j])) for j in made.integers})
+            point = LinearProgram(piece).some_point(cost.terms)
+            if not isinstance(point, Infeasible):
+                self.points.append(image(self.relaxed.plane, point))
+        return answer.status != "infeasible" or bool(self.points)
+
+
+def _room(whole: Region, found: Region, normal: XY) -> float:
+    """How far the relaxation reaches beyond what is found, as a share of its width."""
+    reach = [inner(normal, v) for v in whole.vertices]
+    if not found.vertices or max(reach) == min(reach):
+        return math.inf if any(normal) else 0.0
+    beyond = max(reach) - max(inner(normal, v) for v in found.vertices)
+    return to_float(beyond / (max(reach) - min(reach)))

@@ -1,0 +1,53 @@
+"""What every study returns: rows that print as a table."""
+
+from collections.abc import Sequence
+from typing import Any, Generic, Protocol, TypeVar, overload
+
+from ...errors import unknown_name
+
+
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+Row = TypeVar("Row", bound=Named)
+
+
+class Report(Sequence[Row], Generic[Row]):
+    """A sequence of rows, which their names index too."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self.rows = tuple(rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @overload
+    def __getitem__(self, key: int | str) -> Row: ...
+
+    @overload
+    def __getitem__(self, key: slice) -> Sequence[Row]: ...
+
+    def __getitem__(self, key: int | str | slice) -> Row | Sequence[Row]:
+        if not isinstance(key, str):
+            return self.rows[key]
+        for row in self.rows:
+            if row.name in (key, f"{key}:nested"):
+                return row
+        raise unknown_name("row", key, (row.name for row in self.rows))
+
+    def _table(self) -> Any:
+        from ...view.reports.area import table_of
+
+        return table_of(self)
+
+    def table(self, style: str = "text") -> str:
+        """The table as `text`, `markdown`, `csv`, `latex` or `html`."""
+        return str(self._table().render(style))
+
+    def __repr__(self) -> str:
+        return self.table()
+
+    def _repr_html_(self) -> str:
+        return self.table("html")

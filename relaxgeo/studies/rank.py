@@ -1,0 +1,186 @@
+"""Table 4.2.4 of the paper, for any model: do the full solves bear out the geometry?"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
+from typing import Any
+
+from ..effort import activity
+from ..errors import InputError, ModelError, RelaxgeoError, SolverError
+from ..model.gdp import Model
+from ..rational import ONE, to_float
+from ..reformulate.catalogue import Recipe
+from ..reformulate.formulation import Formulation
+from ..solvers.backends import Settings
+from ..solvers.solve import Solution, relative_gap, solve_with
+from .check import INCLUSIONS
+from .plumbing.formulations import Entry, entries
+from .plumbing.report import Report
+from .plumbing.workers import Crew
+
+TABLE_4_2_4 = tuple(
+    f"{method}:{form}"
+    for method in ("big-m", "tight-m", "hull")
+    for form in ("equivalent", "nested")
+)
+SECONDS = 300
+FOUND = ("optimal", "feasible")
+AGREEMENT = 1e-5  # solvers' numbers that differ by less, relatively, count as equal
+
+
+@dataclass(frozen=True)
+class SolveRow:
+    """One formulation with its LP relaxation and its solution, as far as they are known."""
+
+    name: str
+    formulation: Formulation | None = None
+    relaxation: Solution | None = None
+    solution: Solution | None = None
+    error: RelaxgeoError | None = None
+
+    @property
+    def lp_bound(self) -> float | None:
+        return None if self.relaxation is None else self.relaxation.objective
+
+
+class Ranking(Report[SolveRow]):
+    """Formulations of one problem, solved. `relaxed` means that only the LPs were asked for."""
+
+    def __init__(self, rows: Sequence[SolveRow], maximizing: bool, relaxed: bool) -> None:
+        super().__init__(rows)
+        self.maximizing, self.relaxed = maximizing, relaxed
+
+    def _cost(self, value: float) -> float:
+        return -value if self.maximizing else value
+
+    def _beats(self, value: float, bound: float) -> bool:
+        return self._cost(bound) - self._cost(value) > AGREEMENT * max(self._unit, abs(value))
+
+    @cached_property
+    def _unit(self) -> float:
+        """The size below which two values differ by rounding alone: 1, or less for small costs."""
+        costs = (
+            a for row in self if row.formulation for a in row.formulation.objective.terms.values()
+        )
+        return min(to_float(max(map(abs, costs), default=ONE)), 1.0)
+
+    def result(self, row: SolveRow) -> Solution | None:
+        """What was asked for: the relaxation, or the full solve."""
+        return row.relaxation if self.relaxed else row.solution
+
+    def tightness(self, row: SolveRow) -> float:
+        return -math.inf if row.lp_bound is None else self._cost(row.lp_bound)
+
+    @property
+    def best(self) -> Solution | None:
+        """Of solutions that differ by rounding alone, that of the tightest formulation."""
+        rows = sorted(self, key=lambda row: -self.tightness(row))
+        found = [r.solution for r in rows if r.solution and r.solution.status in FOUND]
+        costs = [self._cost(s.objective or 0) for s in found]
+        close = (cost - min(costs) <= 1e-9 * abs(cost) for cost in costs)
+        return next(compress(found, close), None)
+
+    def relaxation_gap(self, row: SolveRow) -> float | None:
+        """From the LP bound to the best solution of any row."""
+        best = self.best
+        if best is None or best.objective is None or row.lp_bound is None:
+            return None
+        same = abs(row.lp_bound - best.objective) <= 1e-9 * self._unit
+        return 0.0 if same else relative_gap(row.lp_bound, best.objective)
+
+    def conflicts(self) -> Iterator[str]:
+        """What contradicts the theorems, or the other rows."""
+        bounds = {row.name: row.lp_bound for row in self}
+        for inner, outer in INCLUSIONS:
+            tight, loose = bounds.get(inner), bounds.get(outer)
+            if tight is not None and loose is not None and self._beats(tight, loose):
+                yield f"The LP bound of {inner}, {tight:.7g}, is weaker than that of {outer}."
+        best, ends = self.best, {r.solution.status: r.name for r in self if r.solution}
+        for row in self:
+            for result in (row.solution, row.relaxation):
+                if result is None:
+                    continue
+                limit = result.bound
+                if limit is None and result.status == "optimal":
+                    limit = result.objective
+                if result.status == "infeasible" and (best or "unbounded" in ends):
+                    other = best.name if best else ends["unbounded"]
+                    yield f"{row.name} is infeasible, but {other} is not."
+                elif limit is not None and "unbounded" in ends:
+                    yield f"{row.name} is bounded, but {ends['unbounded']} is not."
+                elif limit is not None and best and self._beats(best.objective or 0, limit):
+                    yield (
+                        f"{row.name} allows no better than {limit:.7g}, "
+                        f"but {best.name} reaches {best.objective:.7g}."
+                    )
+                else:
+                    continue
+                break
+
+
+class _Solver:
+    """Makes each formulation once in a process, for both of its solves."""
+
+    def __init__(self, listed: Sequence[Entry], settings: Settings) -> None:
+        self.listed, self.settings = listed, settings
+        self._made: dict[int, Formulation] = {}
+
+    def _formulation(self, k: int) -> Formulation:
+        if k not in self._made:
+            self._made[k] = self.listed[k].make()
+        return self._made[k]
+
+    def bounded(self, k: int) -> SolveRow:
+        made = self._formulation(k)
+        try:
+            return SolveRow(made.name, made, solve_with(made, self.settings, relax=True))
+        except SolverError as error:
+            return SolveRow(made.name, made, error=error)
+
+    def solved(self, k: int) -> Solution:
+        return solve_with(self._formulation(k), self.settings)
+
+
+def rank(
+    model: Model,
+    formulations: Iterable[str | Formulation] | None = None,
+    *,
+    relax: bool = False,
+    solver: str | None = None,
+    time_limit: float | None = SECONDS,
+    M: object = None,
+    tolerance: object = None,
+    executor: Any = None,
+) -> Ranking:
+    """Solve several formulations: by default the paper's six, for up to five minutes each."""
+    listed = entries(model, formulations, Recipe(M, tolerance=tolerance), TABLE_4_2_4)
+    *_, (_, ranking) = steps(listed, Settings(solver, time_limit), relax, executor)
+    return ranking
+
+
+def steps(
+    listed: Sequence[Entry], settings: Settings, relax: bool, executor: Any
+) -> Iterator[tuple[int, Ranking]]:
+    """The ranking after each step: first every LP bound, then the solves, tightest first."""
+    settings.backend()
+    rows, maximizing = [SolveRow(entry.label) for entry in listed], listed[0].model.maximizing
+    if any(entry.model.maximizing != maximizing for entry in listed):
+        raise InputError("Some rivals maximize and others minimize. Give all the same objective.")
+    with Crew(_Solver(listed, settings), executor) as crew, activity("Ranking"):
+        for k, row in crew.map(_Solver.bounded, range(len(rows))):
+            if isinstance(row, InputError):
+                raise row
+            rows[k] = replace(rows[k], error=row) if isinstance(row, RelaxgeoError) else row
+            yield k, Ranking(rows, maximizing, True)
+        if all(isinstance(row.error, ModelError) for row in rows) and rows[0].error:
+            raise rows[0].error
+        tightness = Ranking(rows, maximizing, True).tightness
+        due = [k for k, row in enumerate(rows) if row.formulation and not relax]
+        for k, found in crew.map(_Solver.solved, sorted(due, key=lambda k: -tightness(rows[k]))):
+            failed = isinstance(found, RelaxgeoError)
+            rows[k] = replace(rows[k], **{"error" if failed else "solution": found})  # type: ignore[arg-type]
+            yield k, Ranking(rows, maximizing, False)

@@ -1,0 +1,160 @@
+"""Pairs of variables, ranked by how much larger one formulation's shadow is than another's."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from ..effort import activity, deadline, seconds_or_inf
+from ..errors import InputError, RelaxgeoError
+from ..exact.checker.evidence import ShadowProof
+from ..exact.lp.program import LinearProgram
+from ..exact.polyhedra.planar import Region
+from ..exact.search.tracing import trace
+from ..geometry.shadows import Shadow
+from ..model.gdp import Model, checked_model
+from ..reformulate.catalogue import Recipe
+from ..reformulate.formulation import Formulation
+from .compare import Number, ratio
+from .plumbing.formulations import entries
+from .plumbing.pairs import Pair, Screen, matching
+from .plumbing.report import Report
+from .plumbing.workers import Crew
+
+BUDGET = 60
+
+
+@dataclass(frozen=True)
+class PairRow:
+    """Two shadows on one pair of axes, or the error that stands in for them."""
+
+    axes: Pair
+    outer: Shadow | None = None
+    inner: Shadow | None = None
+    error: RelaxgeoError | None = None
+
+    @property
+    def name(self) -> str:
+        return ", ".join(self.axes)
+
+    @property
+    def outer_area(self) -> Number | None:
+        return None if self.outer is None else self.outer.area
+
+    @property
+    def inner_area(self) -> Number | None:
+        return None if self.inner is None else self.inner.area
+
+    @property
+    def ratio(self) -> Number | None:
+        """Infinite if only the inner area is zero or only the outer infinite; None if both are."""
+        return ratio(self.outer_area, self.inner_area)
+
+    @property
+    def reason(self) -> str | None:
+        return None if self.error is None else str(self.error)
+
+
+class Scan(Report[PairRow]):
+    """Pairs, the loosest first. `left_out` counts those that the budget did not reach."""
+
+    def __init__(
+        self, rows: Iterable[PairRow], outer: Formulation, inner: Formulation, total: int
+    ) -> None:
+        def looseness(row: PairRow) -> tuple[Any, ...]:
+            return (
+                bool(row.error),
+                row.ratio is None,
+                -(row.ratio or 0),
+                -(row.outer_area or 0),
+                row.axes,
+            )
+
+        super().__init__(sorted(rows, key=looseness))
+        self.outer, self.inner, self.left_out = outer, inner, total - len(self)
+
+
+class _Scanner:
+    """One warm LP for each formulation and thread, kept from pair to pair."""
+
+    def __init__(self, made: Sequence[Formulation], time_limit: float | None) -> None:
+        self.made, self.time_limit = made, time_limit
+        self._programs: dict[int, list[LinearProgram]] = {}
+
+    def traced(self, pair: Pair) -> list[tuple[Region, ShadowProof]]:
+        if (thread := threading.get_ident()) not in self._programs:
+            self._programs[thread] = [LinearProgram(f.polyhedron) for f in self.made]
+        with deadline(self.time_limit, f"Not finished in {self.time_limit} s."):
+            return [
+                trace(program, (f.coordinates[pair[0]], f.coordinates[pair[1]]))
+                for f, program in zip(self.made, self._programs[thread], strict=True)
+            ]
+
+
+def default_sides(model: Model) -> tuple[str, str]:
+    """(outer, inner)"""
+    if not model.nesting:
+        raise InputError("The model has no disjunction, so only one formulation. Give it a rival.")
+    return ("hull:equivalent" if model.nesting > 1 else "big-m:nested"), "hull:nested"
+
+
+def scan(
+    model: Model,
+    outer: str | Formulation | None = None,
+    inner: str | Formulation | None = None,
+    *,
+    budget: int = BUDGET,
+    match: str | Iterable[str] = "*",
+    M: object = None,
+    tolerance: object = None,
+    time_limit: float | None = None,
+    executor: Any = None,
+) -> Scan:
+    """Rank up to `budget` pairs of variables by the outer area over the inner.
+
+    The default is hull:equivalent over hull:nested, or for a flat model big-m over the hull.
+    Only variables that fit a pattern in `match`, such as `"B[*"`, are used.
+    """
+    checked_model(model, "scan")
+    sides = (outer or default_sides(model)[0], inner or default_sides(model)[1])
+    first, second = (e.make() for e in entries(model, sides, Recipe(M, tolerance=tolerance)))
+    patterns = [match] if isinstance(match, str) else list(match)
+    return scan_formulations(first, second, (patterns, patterns), budget, time_limit, executor)
+
+
+def scan_formulations(
+    outer: Formulation,
+    inner: Formulation,
+    patterns: tuple[Sequence[str], Sequence[str]],
+    budget: int,
+    time_limit: float | None,
+    executor: Any,
+) -> Scan:
+    seconds_or_inf(time_limit)
+    if not isinstance(budget, int) or budget < 1:
+        raise InputError(f"The budget is {budget!r}. Give a number of pairs, from 1.")
+    model, shared = inner.model.original, set(outer.model.names) & set(inner.model.names)
+    free = (x for x in model.variables if x.lower is None or x.lower != x.upper)
+    names = [x.name for x in free if x.name in shared]
+    screen = Screen(model, *(matching(names, side) if names else [] for side in patterns))
+    if not screen.total:
+        raise InputError("There are not two variables to scan. Widen the patterns, if any.")
+    pairs, rows = list(islice(screen, budget)), []
+    with (
+        Crew(_Scanner((outer, inner), time_limit), executor) as crew,
+        activity("Scanning") as update,
+    ):
+        for pair, result in crew.map(_Scanner.traced, pairs):
+            if isinstance(result, RelaxgeoError):
+                rows.append(PairRow(pair, error=result))
+            else:
+                large, small = (
+                    Shadow(f, (f.axis(pair[0]), f.axis(pair[1])), *traced)
+                    for f, traced in zip((outer, inner), result, strict=True)
+                )
+                rows.append(PairRow(pair, large, small))
+            update(f"{len(rows):,} of {len(pairs):,} pairs")
+    return Scan(rows, outer, inner, screen.total)

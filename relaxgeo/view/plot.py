@@ -1,0 +1,211 @@
+"""Figure 4.1 of the paper, for any model."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError, unknown_name
+from ..geometry.convex_sets import ConvexSet
+from ..geometry.shadows import Shadow
+from ..rational import short_text
+from ..solvers.backends import Settings
+from ..studies.compare import Comparison, ratio
+from ..studies.ideal import Ideal
+from ..studies.optima import optima_of
+from ..studies.scan import PairRow, Scan
+from .cells import decimal_cell, percent_cell
+from .escaping import for_matplotlib
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from .canvas import Scene
+
+LAYOUTS = ("overlay", "side-by-side")
+WORST = 9  # pairs of a scan in its picture
+
+
+def plot(
+    comparison_or_shadows: Comparison | Scan | ConvexSet | Iterable[ConvexSet],
+    *,
+    ax: Any = None,
+    layout: str = "overlay",
+    disjuncts: bool = True,
+    feasible: bool = True,
+    optima: bool = False,
+) -> Any:
+    """Draw shadows, the largest at the back, and return the matplotlib axes.
+
+    `layout="side-by-side"` gives each shadow a panel, and returns the list of their axes. So does
+    a scan, for its loosest pairs. `optima` marks the LP optima, and solves the MILP for its own.
+    """
+    if layout not in LAYOUTS:
+        raise unknown_name("layout", layout, LAYOUTS)
+    what, parts = comparison_or_shadows, (disjuncts, feasible, Settings() if optima else None)
+    if isinstance(what, Scan):
+        if ax is not None:
+            raise InputError("A scan makes its own grid, so leave out ax. Or plot one of its rows.")
+        return _worst(what, _new_figure())
+    scene = _scene(what, *parts)
+    if ax is None:
+        return draw(scene, _new_figure(), layout)
+    if layout == "overlay":
+        return _overlay(scene, ax)
+    panels = list(getattr(ax, "flat", ax)) if isinstance(ax, Iterable) else []
+    if len(panels) < len(scene.shadows):
+        raise InputError(
+            f"Side by side, ax must be a list of {len(scene.shadows)} axes. Or leave it out."
+        )
+    return _side_by_side(scene, panels)
+
+
+def _new_figure() -> Figure:
+    from matplotlib import pyplot
+
+    return pyplot.figure()
+
+
+def _scene(
+    what: object, disjuncts: bool = True, feasible: bool = True, optima: Settings | None = None
+) -> Scene:
+    from .canvas import Scene
+
+    if isinstance(what, Comparison):
+        what = [*what.shadows, *([what.ideal] if what.ideal else [])]
+    elif isinstance(what, PairRow):
+        what = [what.outer, what.inner]
+    items = list(what) if isinstance(what, Iterable) else [what]
+    shadows: list[Any] = [getattr(item, "shadow", item) for item in items]
+    if not shadows or not all(isinstance(s, ConvexSet) for s in shadows):
+        raise InputError(
+            "There is no shadow to draw. Give rg.compare(model), or results of rg.project(...)."
+        )
+    if len(pairs := {s.axes for s in shadows}) > 1:
+        found = " and ".join(sorted(f"({', '.join(pair)})" for pair in pairs))
+        raise InputError(f"The shadows lie on different axes, {found}. Draw them apart.")
+    best = next((s for s in shadows if isinstance(s, Ideal)), None)
+    others = [s for s in shadows if s is not best]
+    if best is not None and not others:
+        others, best = [best] if best.exact else [best.outer, best.inner], None
+    solvable = optima is not None and all(isinstance(s, Shadow) for s in others)
+    marks = optima_of(others, optima) if optima and solvable else None
+    return Scene(others, disjuncts, feasible, best, marks)
+
+
+def figure_of(what: object, layout: str = "overlay", **parts: Any) -> Figure:
+    """A figure that pyplot does not know of, for files and notebook displays."""
+    from matplotlib.figure import Figure
+
+    figure = Figure()
+    if isinstance(what, Scan):
+        _worst(what, figure)
+    else:
+        draw(_scene(what, **parts), figure, layout)
+    return figure
+
+
+def draw(scene: Scene, figure: Figure, layout: str) -> Any:
+    figure.set_layout_engine("constrained")
+    if layout == "overlay":
+        figure.set_size_inches(8.6, 4.4)
+        return _overlay(scene, figure.subplots())
+    return _side_by_side(scene, grid(figure, len(scene.shadows)))
+
+
+def _worst(scan: Scan, figure: Figure) -> list[Axes]:
+    alike: dict[object, list[PairRow]] = {}
+    for row in scan:
+        if row.outer is not None:
+            alike.setdefault((row.outer, row.inner), []).append(row)
+    rows = [group[0] for group in alike.values()][:WORST]
+    if not rows:
+        raise InputError("No pair of the scan was finished, so there is nothing to draw.")
+    figure.set_layout_engine("constrained")
+    panels = grid(figure, len(rows))
+    for ax, row in zip(panels, rows, strict=True):
+        scene, same = _scene(row, False, False), row.outer == row.inner
+        order = sorted(range(2), key=lambda k: -scene.shadows[k].area)
+        for k in order:
+            scene.shadow(ax, k, same and k, 1 + same)
+        scene.finish(ax)
+        others = len(alike[row.outer, row.inner]) - 1
+        more = f", and {others} more alike" if others else ""
+        ax.set_title(f"ratio {decimal_cell(row.ratio, 4)}{more}", fontsize=10)
+    names = (
+        for_matplotlib(f" {f.name}" + ", approximate" * f.approximate)
+        for f in (scan.outer, scan.inner)
+    )
+    place: Any = "outside lower center"
+    figure.legend([scene.swatch(k) for k in range(2)], names, loc=place, ncols=2, frameon=False)
+    return panels
+
+
+def grid(figure: Figure, count: int) -> list[Axes]:
+    width = min(count, 4 if count in (4, 7, 8) or count > 9 else 3)
+    height = math.ceil(count / width)
+    figure.set_size_inches(3.4 * width, 2.9 * height + 0.3)
+    return [figure.add_subplot(height, width, k + 1) for k in range(count)]
+
+
+def _captions(shadows: Sequence[ConvexSet]) -> list[str]:
+    captions = []
+    for shadow in shadows:
+        relative = ratio(shadow.area, shadows[0].area)
+        size = percent_cell(relative)
+        if relative is None or len(shadows) == 1:
+            size = f"area {short_text(shadow.area)}"
+        kind = "" if shadow.kind == "polygon" else f"{shadow.kind}, "
+        rough = ", approximate" if shadow.approximate else ""
+        captions.append(for_matplotlib(f"{shadow.name} ({kind}{size}{rough})"))
+    return captions
+
+
+def _overlay(scene: Scene, ax: Axes) -> Axes:
+    shadows, handles = scene.shadows, {}
+    copies = Counter(shadows)
+    seen: Counter[ConvexSet] = Counter()
+    for k in sorted(range(len(shadows)), key=lambda k: -shadows[k].area):
+        handles[k] = scene.shadow(ax, k, seen[shadows[k]], copies[shadows[k]])
+        seen[shadows[k]] += 1
+    extras = scene.finish(ax)
+    ax.legend(
+        [*(handles[k] for k in sorted(handles)), *extras.values()],
+        [f" {label}" for label in (*_captions(shadows), *extras)],  # a leading _ would hide it
+        title=" relative area" if len(shadows) > 1 else None,
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        frameon=False,
+        alignment="left",
+        handleheight=1.3,
+        handletextpad=0.4,
+    )
+    return ax
+
+
+def _side_by_side(scene: Scene, panels: list[Axes]) -> list[Axes]:
+    for k, (ax, caption) in enumerate(zip(panels, _captions(scene.shadows), strict=False)):
+        scene.shadow(ax, k)
+        extras = scene.finish(ax, k)
+        ax.set_title(caption, fontsize=10)
+        if k == 0 and extras and ax.figure.get_constrained_layout():
+            place: Any = "outside lower center"
+            across = 2 if len(panels) < 3 else 4
+            ax.figure.legend(extras.values(), extras, loc=place, ncols=across, frameon=False)
+    return panels
+
+
+def png_of(figure: Figure, dpi: int = 90) -> bytes:
+    out = io.BytesIO()
+    figure.savefig(out, format="png", dpi=dpi, metadata={"Software": None})
+    return out.getvalue()
+
+
+def thumbnail(shadow: ConvexSet) -> bytes:
+    figure = figure_of(shadow, "side-by-side", disjuncts=isinstance(shadow, Shadow), feasible=False)
+    figure.set_size_inches(4.6, 3.6)
+    return png_of(figure)

@@ -1,0 +1,1 @@
+"""Each study as a table and as JSON."""

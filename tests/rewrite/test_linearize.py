@@ -1,0 +1,111 @@
+import math
+import random
+from decimal import Decimal, localcontext
+from fractions import Fraction
+
+import pytest
+
+import relaxgeo as rg
+from relaxgeo.inference.curves import Curve
+from relaxgeo.rational import Q
+
+from support import admits, fraction
+
+TRUE = {"log": Decimal.ln, "exp": Decimal.exp, "sqrt": Decimal.sqrt, "square": lambda t: t * t}
+
+
+def truth(function, t):
+    """By the decimal module, to far more digits than any line has."""
+    with localcontext(prec=60):
+        return Fraction(TRUE[function](Decimal(int(t.numerator)) / int(t.denominator)))
+
+
+@pytest.mark.parametrize("function", TRUE)
+@pytest.mark.parametrize("seed", range(8))
+def test_lines_enclose_the_curve_within_the_reported_gaps(function, seed):
+    rng = random.Random(seed)
+    low = {"log": Q(1, 10**seed), "sqrt": Q(seed % 2)}.get(function, Q(rng.randint(-40, 2)))
+    curve, tolerance = Curve(function, low, low + Q(rng.randint(0, 12), 4)), Q(1, 1000)
+    knots = curve.knots(tolerance, 1000)
+    lines, sign = curve.tangents(knots), 1 if curve.convex else -1
+    assert curve.tangent_gap(lines) <= tolerance
+    inside = [curve.low + (curve.high - curve.low) * Q(k, 64) for k in range(65)]
+    for t in [*knots, *inside]:
+        value = truth(function, t)
+        below = min(sign * (value - fraction(line.at(t))) for line in lines)
+        assert 0 <= below <= fraction(curve.tangent_gap(lines))
+        assert 0 <= sign * (fraction(curve.secant().at(t)) - value) <= fraction(curve.secant_gap())
+        assert fraction(curve.extent()[0]) <= value <= fraction(curve.extent()[1])
+
+
+def test_one_term_needs_no_variable_and_several_do(xy):
+    x, y = xy
+    assert len(rg.linearize(rg.Model(y == rg.log(1 + x)), 0.01).variables) == 2
+    disc = rg.linearize(rg.Model((x - 5) ** 2 + (y - 5) ** 2 <= 9), 0.01)
+    assert len(disc.variables) == 4 and disc.names == ["x", "y"]
+    shadow = rg.project(rg.hull(disc), x, y)
+    assert 9 * math.pi < shadow.area < 9.02 * math.pi
+    assert shadow.verify() and shadow.approximate and "approximate" in repr(shadow)
+
+
+def test_an_equality_lies_between_tangents_and_secant(xy):
+    x, y = rg.Var("x", 0, 3), xy[1]
+    model = rg.linearize(rg.Model(y == x**2), 0.001)
+    assert 4.5 < rg.project(rg.hull(model), x, y).area < 4.503  # the parabola's segment
+    assert model.lineage.approximation.secant_gap == Fraction(9, 4)
+
+
+@pytest.mark.parametrize("name", ["big-m", "tight-m:equivalent", "hull", "hull:basic-step"])
+def test_true_points_stay(xy, name):
+    x, y = xy
+    inner = rg.one_of(rg.Disjunct("root", y == rg.sqrt(x)), rg.Disjunct("bowl", y >= (x - 2) ** 2))
+    model = rg.Model(rg.one_of(rg.Disjunct("A", x <= 9, inner), rg.Disjunct("B", x >= 10)))
+    made = rg.formulate(model, name, tolerance=0.1)
+    for t in map(Fraction, ("0", "1/3", "2", "3")):
+        assert admits(made, {"x": t * t, "y": t, "root": 1})
+        assert admits(made, {"x": t, "y": (t - 2) ** 2, "bowl": 1})
+    assert not admits(made, {"x": 4, "y": Fraction("2.11"), "root": 1})
+
+
+def test_the_range_comes_from_the_rows_around_the_term(xy):
+    x, y = xy
+    rg.linearize(rg.Model(rg.one_of(rg.Disjunct("A", x >= 1, y <= rg.log(x)), rg.Disjunct("B"))))
+    with pytest.raises(rg.ModelError, match=r"log\(x\) in B can fall to 0"):
+        rg.linearize(rg.Model(rg.one_of(rg.Disjunct("A"), rg.Disjunct("B", y <= rg.log(x)))))
+
+
+@pytest.mark.parametrize(
+    ("term", "reason"),
+    [
+        (lambda x: rg.sqrt(x - 1), "fall to -1"),
+        (lambda x: rg.exp(100 * x), "1e100"),
+        (lambda x: rg.Var("z", 0) ** 2, "no upper bound"),
+    ],
+)
+def test_terms_without_a_usable_range(xy, term, reason):
+    with pytest.raises(rg.ModelError, match=reason):
+        rg.linearize(rg.Model(xy[1] <= term(xy[0])))
+
+
+def test_the_cap_is_said(xy):
+    x, y = xy
+    with pytest.warns(rg.RelaxgeoWarning, match="1,000 tangents"):
+        assert len(rg.linearize(rg.Model(y >= 100 * x**2), 1e-5).constraints) == 1000
+    usual = rg.linearize(rg.Model(y >= 100 * x**2))
+    assert len(usual.constraints) < 350 and usual.lineage.approximation.tangent_gap <= 0.025
+
+
+def test_methods_ask_for_it_and_a_linear_model_is_unchanged(xy, example41):
+    assert rg.linearize(example41) is example41
+    with pytest.raises(rg.ModelError, match="rg.linearize"):
+        rg.hull(rg.Model(xy[0] ** 2 <= 3))
+    with pytest.raises(rg.InputError, match="above 0"):
+        rg.linearize(example41, 0)
+
+
+def test_commands_label_the_result(cli):
+    options = ("example2.py", "--tolerance", 0.01)
+    assert "Approximate" in cli("area", *options, "--certificate", "c.json").out
+    assert "approximate" in cli("verify", "c.json", "--model", "example2.py").out
+    assert "approximate" in cli("area", *options, "--csv").out
+    assert all(row["approximate"] for row in cli("check", *options, "--json").rows)

@@ -1,0 +1,284 @@
+import itertools
+import math
+import os
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import relaxgeo as rg
+from relaxgeo.reformulate.catalogue import NAMES
+from relaxgeo.solvers import backends
+from relaxgeo.solvers import solve as solutions
+from relaxgeo.solvers.backends import Answer
+
+from support import brute_optimum, quietly, random_model
+
+SOLVERS = ["HIGHS", "SCIP", "SCIPY"]
+on_each = pytest.mark.parametrize("solver", SOLVERS)
+
+
+def binaries(names):
+    return [rg.Var(name, 0, 1, integer=True) for name in names]
+
+
+def solved(*items, solver=None, name="hull", options=None, **goal):
+    return rg.solve(rg.formulate(rg.Model(*items, **goal), name), solver=solver, **options or {})
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_optima_equal_those_found_by_enumeration(seed):
+    model = random_model(seed, objective=True)
+    best, found = (
+        brute_optimum(model),
+        rg.solve(quietly(model, NAMES[seed % 12]), solver=SOLVERS[seed % 3]),
+    )
+    assert found.status == ("infeasible" if best is None else "optimal")
+    assert found.objective == (best if best is None else pytest.approx(float(best), abs=1e-5))
+
+
+@on_each
+def test_a_time_limit_of_zero_gives_no_false_point(solver):
+    a, b, c = binaries("abc")
+    found = solved(3 * a + 5 * b + 7 * c == 8, solver=solver, options={"time_limit": 0})
+    assert (found.status, found.values) in [
+        ("no-solution", {}),
+        *((status, {"a": 1, "b": 1, "c": 0}) for status in ("optimal", "feasible")),
+    ]
+
+
+@on_each
+def test_the_bound_has_the_users_sign_and_constant(solver):
+    a, b = binaries("ab")
+    found = solved(a + b <= 1, maximize=100 + 2 * a + 3 * b, solver=solver)
+    assert (found.objective, found.bound, found.values) == (103, 103, {"a": 0, "b": 1})
+
+
+@on_each
+@pytest.mark.parametrize("relax", [False, True])
+def test_unbounded(solver, relax):
+    x, n = rg.Var("x", 0), rg.Var("n", 0, integer=True)
+    found = solved(x <= n, maximize=x, solver=solver, options={"relax": relax})
+    assert (found.status, found.objective) == ("unbounded", None)
+
+
+@on_each
+def test_infeasible(solver):
+    x, n = rg.Var("x", 0), rg.Var("n", 0, 9, integer=True)
+    for rows in ([2 * n == 1], [n >= 10], [0 * n >= 1], [rg.Var("m", 0.2, 0.8, integer=True)]):
+        assert solved(rows, n, maximize=x, solver=solver).status == "infeasible"
+
+
+@on_each
+def test_odd_shapes(solver, xy):
+    x, _ = xy
+    assert solved(minimize=7, solver=solver).objective == 7
+    assert solved(maximize=x, solver=solver).bound == pytest.approx(10)
+    assert solved(1e-12 * x <= 3e-12, maximize=x, solver=solver).objective == pytest.approx(3)
+    assert solved(1e25 * x <= 3e25, maximize=x, solver=solver).objective == pytest.approx(3)
+
+
+def test_values_are_the_users_own(example41):
+    model = rg.Model(example41.disjunctions, maximize=example41["x2"] + example41["x1"] / 2)
+    values = rg.solve(rg.formulate(model, "hull:basic-step")).values
+    assert values == {"x1": 2, "x2": 6, "W1": True, "W2": False, "Y1": True, "Y2": False}
+    assert type(values["Y1"]) is bool
+
+
+@pytest.fixture
+def leaky():
+    x = rg.Var("x", 0, 1000)
+    on, off = rg.Disjunct("on"), rg.Disjunct("off", x <= 0)
+    return rg.big_m(rg.Model(rg.one_of(on, off), maximize=x - 5000 * on.binary), 1e10)
+
+
+def answering(monkeypatch, answer):
+    """The first answer is given; later ones, for polishing, are HiGHS's own."""
+    answers = [answer]
+    monkeypatch.setattr(solutions, "ask", lambda *a: answers.pop() if answers else backends.ask(*a))
+
+
+def test_a_leak_through_a_large_m_is_invalid(leaky, monkeypatch):
+    answering(monkeypatch, Answer("optimal", np.array([1000, 1e-7, 1 - 1e-7]), -1000))
+    found = rg.solve(leaky)
+    assert (found.status, found.objective, found.values) == ("invalid", None, {})
+    assert "x <= 0 in off is off by 1e+03" in found.reason
+
+
+@on_each
+def test_a_real_leak_is_never_called_a_solution(leaky, solver):
+    found = rg.solve(leaky, solver=solver, presolve=False)
+    assert found.status == "invalid" or found.objective == pytest.approx(0, abs=1e-6)
+
+
+def test_crumbs_of_rounding_are_polished(leaky, monkeypatch):
+    answering(monkeypatch, Answer("optimal", np.array([5e-6, 0, 1]), 0))
+    assert rg.solve(leaky).values == {"x": 0, "on": False, "off": True}
+
+
+@pytest.mark.parametrize(("x", "status"), [([7, 1, 0], "feasible"), ([0, 0, 0], "no-solution")])
+def test_a_stop_with_and_without_an_incumbent(leaky, monkeypatch, x, status):
+    answering(monkeypatch, Answer("stopped", np.array(x, float)))
+    assert rg.solve(leaky).status == status
+
+
+def test_logic_is_checked_on_the_model_and_not_on_the_rows():
+    a, b = rg.Bool("A"), rg.Bool("B")
+    made = rg.hull(rg.Model(a.implies(b), maximize=a.binary - b.binary))
+    found = rg.solve(replace(made, polyhedron=replace(made.polyhedron, rows=())))
+    assert found.status == "invalid" and "A => B is false" in found.reason
+
+
+@on_each
+def test_options_reach_the_back_end(solver, monkeypatch):
+    made = rg.hull(rg.load("example42.py", {"periods": 6}))
+    seen, real = [], backends._options
+    monkeypatch.setattr(backends, "_options", lambda *a: seen.append(real(*a)) or real(*a))
+    settings = {"solver": solver, "gap": 0.5, "presolve": False, "time_limit": 500}
+    if solver == "SCIPY":
+        with pytest.warns(rg.RelaxgeoWarning, match="heuristics off on SCIPY"):
+            found = rg.solve(made, heuristics=False, **settings)
+    else:
+        found = rg.solve(made, heuristics=False, **settings)
+        assert "heuristic" in str(seen[0])
+    assert found.status == "optimal" and found.gap <= 0.5
+    assert "presolv" in str(seen[0]) and "0.5" in str(seen[0]) and "time" in str(seen[0])
+
+
+def test_a_back_end_that_is_only_known_to_cvxpy(monkeypatch, xy):
+    monkeypatch.setattr(backends, "READERS", {})
+    monkeypatch.setattr(backends, "DIALECTS", {})
+    n = rg.Var("n", 0, 5, integer=True)
+    with pytest.warns(rg.RelaxgeoWarning, match="time limit"):
+        found = solved(2 * n <= 7, maximize=n, options={"time_limit": 9})
+    assert (found.status, found.objective) == ("optimal", 3)
+
+
+def test_bad_settings(example41):
+    made = rg.hull(example41)
+    for settings, reason in [({"solver": "higs"}, "HIGHS"), ({"gap": -1}, "gap")]:
+        with pytest.raises(rg.InputError, match=reason):
+            rg.solve(made, **settings)
+
+
+@pytest.mark.parametrize("name", ["hull", "big-m", "tight-m:equivalent", "hull:basic-step"])
+def test_the_non_convex_side_is_split(name):
+    x, y = rg.Var("x", 0, 3), rg.Var("y", 0, 3)
+    outside = rg.Disjunct("outside", x**2 + y**2 >= 2, y == x / 2)
+    model = rg.Model(rg.one_of(outside, rg.Disjunct("far", x >= 2)), minimize=x)
+    made = rg.formulate(model, name, tolerance=0.01)
+    found, relaxed = rg.solve(made), rg.solve(made, relax=True)
+    assert found.status == "optimal" and found.rounds > 0 and relaxed.rounds == 0
+    assert found.objective == pytest.approx(math.sqrt(1.6), abs=1e-5)
+    assert set(found.values) == {"x", "y", "outside", "far"}
+
+
+@on_each
+def test_smooth_objectives(solver):
+    x, z = rg.Var("x", 0.1, 4), rg.Var("z")
+    for items, goal, best in [
+        ([], rg.exp(x) - 3 * x, 3 - 3 * math.log(3)),
+        (
+            [],
+            x**2 + 2 * rg.log(x) - 5 * x,
+            min(0.01 + 2 * math.log(0.1) - 0.5, 2 * math.log(2) - 6),
+        ),
+        ([z >= rg.sqrt(x), z >= 3 - x], z, (math.sqrt(13) - 1) / 2),
+    ]:
+        made = rg.hull(rg.linearize(rg.Model(items, minimize=goal), 0.05))
+        found = rg.solve(made, solver=solver)
+        assert found.status == "optimal" and found.objective == pytest.approx(best, abs=2e-5)
+
+
+def test_refinement_can_prove_infeasibility_and_has_a_limit(monkeypatch):
+    x = rg.Var("x", -2, 2)
+    made = rg.formulate(rg.Model(x**2 >= 2, x.between(-1, 1.2), minimize=x), "hull")
+    assert rg.solve(made).status == "infeasible"
+    made = rg.formulate(rg.Model(x**2 >= 2, x >= 0, minimize=x), "hull")
+    monkeypatch.setattr(solutions, "ROUNDS", 0)
+    assert rg.solve(made).status == "invalid"
+
+
+@on_each
+@pytest.mark.parametrize("M", [1e7, 1e9])
+def test_an_m_in_the_users_own_rows_earns_no_slack(solver, M):
+    """Four jobs on one machine, as an MPS file would have them."""
+    lengths, end = [2, 3, 4, 5], rg.Var("end", 0, 100)
+    starts, rows = [rg.Var(f"s{k}", 0, 100) for k in range(4)], []
+    for i, j in itertools.combinations(range(4), 2):
+        (first,) = binaries([f"first{i}{j}"])
+        rows += [starts[i] + lengths[i] <= starts[j] + M * (1 - first)]
+        rows += [starts[j] + lengths[j] <= starts[i] + M * first]
+    rows += [s + length <= end for s, length in zip(starts, lengths, strict=True)]
+    found = solved(rows, minimize=end, solver=solver)
+    assert found.status == "invalid" or found.objective >= 14 - 1e-5
+
+
+@on_each
+def test_small_numbers_that_matter(solver, xy):
+    x, size = xy[0], rg.Var("bytes", 0, 1e10)
+    assert solved(x <= 1e-9 * size, maximize=x, solver=solver).objective == pytest.approx(10)
+    assert solved(maximize=1e-10 * x, solver=solver).bound == pytest.approx(1e-9)
+    found = solved(maximize=rg.log(1 + size), solver=solver)
+    assert found.objective == pytest.approx(math.log(1e10), abs=1e-4)
+
+
+@on_each
+@pytest.mark.parametrize("scale", [1e-13, 1e-7, 1e-3, 1e6])
+@pytest.mark.parametrize("beside", [0, 1])
+def test_optimal_means_within_the_gap_at_any_scale(solver, scale, beside):
+    """Alone, or beside a cost that is far larger but goes unused."""
+    rng, (dear, *xs) = random.Random(3), binaries("zabcdefghijkl")
+    profits, weights = ([rng.randint(200, 900) for _ in xs] for _ in range(2))
+    best = max(
+        np.dot(profits, chosen)
+        for chosen in itertools.product((0, 1), repeat=12)
+        if np.dot(weights, chosen) <= 2500
+    )
+    goal = scale * (
+        sum(p * x for p, x in zip(profits, xs, strict=True)) / 100 - 1e7 * beside * dear
+    )
+    row = sum(w * x for w, x in zip(weights, xs, strict=True)) <= 2500
+    found = solved(row, maximize=goal, solver=solver, options={"gap": 0})
+    assert (found.status, found.gap) == ("optimal", 0)
+    assert found.objective == pytest.approx(scale * best / 100, rel=1e-9, abs=0)
+
+
+def test_a_solvers_word_is_not_enough_for_optimal(leaky, monkeypatch):
+    monkeypatch.setattr(
+        solutions, "ask", lambda *_: Answer("optimal", np.array([0, 0, 1.0]), -1e-7)
+    )
+    found = rg.solve(leaky)
+    assert (found.status, found.bound) == ("feasible", 1e-7) and "gap" in found.reason
+
+
+@pytest.mark.parametrize(
+    ("gap", "seconds", "status"), [(0.05, 100, "optimal"), (0, 0.3, "feasible")]
+)
+def test_glpk_stops_at_its_gap_or_at_its_clock(gap, seconds, status):
+    rng, xs = random.Random(0), binaries(f"x{k}" for k in range(60))
+    weights = [[rng.randint(10**5, 10**6) for _ in xs] for _ in range(4)]
+    sums = [sum(w * x for w, x in zip(row, xs, strict=True)) for row in weights]
+    rows = [total <= sum(row) // 2 for total, row in zip(sums, weights, strict=True)]
+    options = {"gap": gap, "time_limit": seconds}
+    assert solved(rows, maximize=sum(sums), solver="GLPK_MI", options=options).status == status
+
+
+def test_a_crash_is_a_row_with_a_reason(example41, monkeypatch):
+    real = backends.isolated
+
+    def fragile(who, function, *arguments):
+        crashes = function is backends._solved and len(arguments[0].c) < 9
+        return real(who, os.abort) if crashes else real(who, function, *arguments)
+
+    monkeypatch.setattr(backends, "isolated", fragile)
+    broken, whole = rg.rank(example41, ["big-m", "hull"])
+    assert "HIGHS crashed (Aborted)" in str(broken.error) and whole.solution.status == "optimal"
+
+
+def test_too_small_an_m_is_named_in_the_result(xy):
+    x = xy[0]
+    model = rg.Model(rg.one_of(rg.Disjunct("A", x <= 1), rg.Disjunct("B")), maximize=x)
+    with pytest.warns(rg.RelaxgeoWarning):
+        assert "may allow better" in rg.solve(rg.big_m(model, 2)).reason
