@@ -9,20 +9,25 @@ from .errors import (
     RelaxgeoWarning,
     UndecidedError,
 )
-from .formats.certificates.verify import save_certificate, verify_certificate
-from .formats.export import export, to_cdd
+from .formats.cdd.writer import to_cdd
+from .formats.certificates.save import save_certificate
+from .formats.certificates.verify import verify_certificate
+from .formats.export import export
 from .formats.loading import load
 from .formats.pyomo.models import from_pyomo
 from .geometry.containment import Verdict, contains
 from .geometry.shadows import Shadow, eliminate, project
 from .model.disjunctions import Disjunct, one_of
-from .model.expressions import Var, exp, log, sqrt
+from .model.functions import exp, log, sqrt
 from .model.gdp import Model
 from .model.logic import Bool, at_least, at_most, exactly
+from .model.variables import Var
 from .reformulate.catalogue import formulate
 from .reformulate.formulation import Formulation
-from .reformulate.methods.big_m import big_m, interval_m, tight_m
+from .reformulate.methods.big_m import big_m
 from .reformulate.methods.hull import hull
+from .reformulate.methods.interval_m import interval_m
+from .reformulate.methods.tight_m import tight_m
 from .rewrite.basic_steps import basic_steps, multiply
 from .rewrite.linearize import linearize
 from .rewrite.single_level import single_level

@@ -9,11 +9,14 @@ import click
 
 from .. import __version__
 from ..errors import RelaxgeoError
-from .commands import area as shadow_commands
-from .commands import check as proof_commands
-from .commands import export as file_commands
-from .commands import scan as scan_command
-from .commands import solve as solve_command
+from .commands.area import area
+from .commands.check import check
+from .commands.examples import examples
+from .commands.export import export
+from .commands.plot import plot
+from .commands.scan import scan
+from .commands.solve import solve
+from .commands.verify import verify
 from .terminal import BAD_INPUT, INTERRUPTED, OUR_FAULT, exit_code, say, watched
 
 
@@ -29,13 +32,7 @@ def relaxgeo() -> None:
     """
 
 
-for command in (
-    *shadow_commands.COMMANDS,
-    *proof_commands.COMMANDS,
-    solve_command.solve,
-    scan_command.scan,
-    *file_commands.COMMANDS,
-):
+for command in (area, plot, check, verify, solve, scan, export, examples):
     relaxgeo.add_command(command)
 
 

@@ -13,14 +13,15 @@ from click.core import ParameterSource
 
 from ..effort import activity
 from ..errors import InputError, unknown_name
-from ..formats.certificates.verify import check_certificate_path
+from ..formats.certificates.save import check_certificate_path
 from ..formats.files import check_writable
 from ..formats.loading import is_python, load
 from ..geometry.shadows import ROUTES
 from ..model.gdp import Model
 from ..rational import Q, parse
-from ..reformulate.catalogue import TABLE_4_1, Recipe
+from ..reformulate.catalogue import METHODS, TABLE_4_1, Recipe
 from ..rewrite.basic_steps import MAX_DISJUNCTS
+from ..rewrite.catalogue import FORMS
 from ..solvers.backends import Settings
 from ..studies.compare import Viewpoint
 from ..studies.plumbing.formulations import Entry, entries, rival_entries, shared_axes
@@ -100,7 +101,7 @@ formulation_option = click.option(
     "names",
     multiple=True,
     metavar="NAME",
-    help="METHOD:FORM, from big-m, interval-m, tight-m, hull and nested, equivalent, basic-step.",
+    help=f"METHOD:FORM, from {', '.join(METHODS)} and {', '.join(FORMS)}.",
 )
 solver_option = click.option(
     "--solver", metavar="NAME", help="A mixed-integer back end of CVXPY.  [default: HIGHS]"

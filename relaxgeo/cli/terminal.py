@@ -15,9 +15,9 @@ import click
 
 from ..effort import activities, activity
 from ..errors import CertificateError, LimitError, RelaxgeoError, RelaxgeoWarning, SolverError
-from ..formats.certificates.verify import save_certificate
+from ..formats.certificates.save import save_certificate
 from ..formats.loading import BundledExample
-from ..view.reports.area import json_of, table_of
+from ..view.reports.common import json_of, table_of
 
 FINE, FALSE, BAD_INPUT, OPEN, OUR_FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
 PATIENCE = 2.0  # seconds before progress shows

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..errors import InputError
-from ..model.expressions import Var
 from ..model.gdp import Lineage, Model
+from ..model.variables import Var
 
 _MORE = r"\n[ \t]*[*\\] relaxgeo:\+"
 _REMARK = re.compile(rf"^[ \t]*[*\\] relaxgeo: (.*(?:{_MORE}.*)*)", re.MULTILINE)

@@ -1,7 +1,6 @@
-"""A formulation made ready for a file: legal names, and numbers that a double holds."""
+"""A formulation made ready for a file: a column for each name, and numbers that a double holds."""
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
@@ -11,50 +10,12 @@ from ..exact.polyhedra.polyhedron import Affine, Polyhedron, Row, graph
 from ..rational import ONE, ZERO, Q, parse, to_float
 from ..reformulate.formulation import Formulation
 from .comments import remark
-from .solver_files.draft import INFINITE
-from .solver_files.lp_tokens import HEADING
-from .solver_files.mps import KEYWORDS
+from .files import INFINITE
 
-LONGEST = 60
-RESERVED = {
-    *KEYWORDS,
-    "BND",
-    "MARKER",
-    "FREE",
-    "INT",
-    "SUBJECT",
-    "SUCH",
-    "LAZY",
-    "USER",
-}
 USABLE = (Q(1, 10**8), Q(10**14))  # solvers drop or refuse coefficients beyond these
 
 
-class Names:
-    """Names that MPS and LP readers all accept, each given out once."""
-
-    def __init__(self) -> None:
-        self._counts: dict[str, int] = {}
-
-    def __call__(self, name: str) -> str:
-        stem = re.sub(r"[^A-Za-z0-9_(),.@]+", "_", name.replace("[", "(").replace("]", ")"))[
-            :LONGEST
-        ]
-        if (
-            HEADING.match(stem)
-            or stem.upper() in RESERVED
-            or re.match(r"(?i)[^a-z_]|e(\d|$)|inf|nan", stem)
-        ):
-            stem = f"_{stem}"
-        legal = stem
-        while legal in self._counts:
-            self._counts[stem] += 1
-            legal = f"{stem}_{self._counts[stem]}"
-        self._counts[legal] = 1
-        return legal
-
-
-class Sheet:
+class Exportable:
     """Every name of the user's has a column here, even a Boolean that basic steps made a sum."""
 
     def __init__(self, formulation: Formulation) -> None:
@@ -105,14 +66,6 @@ class Sheet:
     @property
     def objective(self) -> Affine:
         return self.formulation.objective
-
-
-def row_name(row: Row, number: int) -> str:
-    if row.source is None:
-        return f"row{number}"
-    kind, subject, path, _ = row.source
-    stem = (subject.name or f"row{number}") if kind == "constraint" else f"{kind}{number}"
-    return f"{stem}@{path[-1].name}" if path else stem
 
 
 @lru_cache(maxsize=4096)

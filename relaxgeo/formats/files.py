@@ -13,6 +13,7 @@ from pathlib import Path
 from ..errors import InputError, RelaxgeoWarning
 
 MAX_BYTES = 1 << 30
+INFINITE = 1e20  # as a bound or a right-hand side
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

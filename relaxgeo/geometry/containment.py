@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+from ..display import shown
 from ..effort import activity, deadline
 from ..errors import InputError, LimitError, UndecidedError, listing
 from ..exact.checker.claims import ContainmentClaim, polygon_projection, projections, shared_names
@@ -148,9 +149,7 @@ class Verdict:
         return "\n".join([sentence, *self.explanation()])
 
     def _repr_html_(self) -> str:
-        from ..view.reports.area import verdict_html
-
-        return verdict_html(self)
+        return str(shown(self, "html"))
 
 
 def contains(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any
 
+from ..display import shown
 from ..errors import InputError
 from ..exact.polyhedra.planar import COMPASS, XY, Region, intersection
 from ..rational import Q, short_text, to_float, to_fraction
@@ -98,6 +99,4 @@ class ConvexSet:
         )
 
     def _repr_png_(self) -> bytes:
-        from ..view.plot import thumbnail
-
-        return thumbnail(self)
+        return bytes(shown(self, "png"))

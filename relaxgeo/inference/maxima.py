@@ -13,9 +13,12 @@ from functools import cached_property
 from ..exact.lp.program import LinearProgram
 from ..exact.lp.simplex import Optimal
 from ..exact.polyhedra.polyhedron import Polyhedron, Row, Vector, dot, negated
-from ..model.disjunctions import Disjunction, Path, walk
-from ..model.expressions import Atom, Constraint, Expr, Var, is_absurd
+from ..model.atoms import Atom
+from ..model.constraints import Constraint, is_absurd
+from ..model.disjunctions import Path
+from ..model.expressions import Expr
 from ..model.gdp import Model
+from ..model.variables import Var
 from ..rational import ONE, ZERO, Q
 
 Interval = tuple[Q | None, Q | None]
@@ -179,36 +182,3 @@ class Contexts:
             block = path[-1] if path else self._model
             self._made[path] = Context(block.constraints, self[path[:-1]] if path else None)
         return self._made[path]
-
-
-class DisjunctiveBounds:
-    """Bounds that hold at every solution, since each disjunct of some disjunction has one."""
-
-    def __init__(self, model: Model) -> None:
-        self._contexts = Contexts(model)
-        self._found: dict[tuple[str, bool], Q | None] = {}
-        # For each block and variable, the disjunctions there that speak of it at any depth.
-        self._users: dict[tuple[Path, str], dict[Disjunction, None]] = {}
-        for path, block in walk(model):
-            for disjunction in block.disjunctions:
-                rows = (c for d in disjunction.disjuncts for _, b in walk(d) for c in b.constraints)
-                for name in {x.name for c in rows for x in c.body.terms}:
-                    self._users.setdefault((path, name), {})[disjunction] = None
-
-    def end(self, x: Atom, upper: bool) -> Q | None:
-        if (x.name, upper) not in self._found:
-            sign = ONE if upper else -ONE
-            best = self._maximum(x, sign, ())
-            if best == -math.inf:  # with no solution, every bound holds
-                best = sign * (declared_bounds(x)[not upper] or ZERO)
-            self._found[x.name, upper] = None if isinstance(best, float) else sign * best
-        return self._found[x.name, upper]
-
-    def _maximum(self, x: Atom, sign: Q, path: Path) -> Q | float:
-        context = self._contexts[path]
-        if not context.feasible:
-            return -math.inf
-        best = context.maximum(Expr({x: sign}))
-        for disjunction in self._users.get((path, x.name), ()):
-            best = min(best, max(self._maximum(x, sign, (*path, d)) for d in disjunction.disjuncts))
-        return best

@@ -6,10 +6,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NoReturn
 
+from ..display import shown
 from ..errors import ModelError, listing
 from ..rational import ONE
-from .expressions import Constraint, Expr, Var, checked_name
+from .atoms import Atom, checked_name
+from .constraints import Constraint
+from .expressions import Expr
 from .logic import Bool, Proposition
+from .variables import Var
 
 MAX_NESTING = 100
 MAX_ITEMS = 2_000_000
@@ -107,13 +111,16 @@ class Disjunction:
                 "Put alternatives side by side in one one_of(...)."
             )
 
+    def atoms(self) -> list[Atom]:
+        """The variables and Booleans in its rows, at any depth."""
+        rows = (c for d in self.disjuncts for _, block in walk(d) for c in block.constraints)
+        return list({x.name: x for c in rows for x in c.body.atoms()}.values())
+
     def __bool__(self) -> NoReturn:
         raise ModelError(f"{self.name} is neither true nor false. List it as an item.")
 
     def __repr__(self) -> str:
-        from .printing import disjunction_lines
-
-        return "\n".join(disjunction_lines(self))
+        return str(shown(self, "repr"))
 
 
 def one_of(*disjuncts: Disjunct | Iterable[Disjunct], name: str | None = None) -> Disjunction:

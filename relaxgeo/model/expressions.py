@@ -1,67 +1,15 @@
-"""Variables, affine expressions with smooth terms, and constraints."""
+"""Sums of atoms, with their arithmetic."""
 
 from __future__ import annotations
 
-import itertools
-import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from decimal import Decimal
-from fractions import Fraction
-from numbers import Integral, Rational, Real
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from ..errors import ModelError
-from ..rational import ONE, ZERO, Q, coefficient_text, linear_text, parse, to_fraction
-
-SHOWN_TERMS = 12
-_serials = itertools.count()
-
-
-def number(value: object, what: str = "A coefficient") -> Q:
-    """The exact value of a number. A float means the decimal that it prints as."""
-    if isinstance(value, int | Q):
-        return Q(value)
-    if isinstance(value, Integral):
-        return Q(int(value))
-    if isinstance(value, Rational):
-        return Q(int(value.numerator), int(value.denominator))
-    if not isinstance(value, Real | Decimal):
-        raise ModelError(
-            f"{what} is the {type(value).__name__} {str(value)[:40]!r}. "
-            "Give one number: an int, a float, a Fraction or a Decimal."
-        )
-    try:
-        return parse(str(value))
-    except ValueError as error:
-        raise ModelError(f"{what} is {value}: {error}. Give a finite number.") from None
-
-
-def checked_name(name: object, kind: str) -> str:
-    if not isinstance(name, str) or not name.strip() or not name.isprintable():
-        raise ModelError(
-            f"A {kind} takes its name first, a line of text, and got {name!r}. "
-            f'Write {kind}("name", ...).'
-        )
-    return name
-
-
-class Atom:
-    """What an expression is linear in: a variable, a Boolean's 0/1 value or a smooth term."""
-
-    name: str
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.serial = next(_serials)
-
-    def __setattr__(self, attribute: str, value: object) -> None:
-        if attribute in self.__dict__ and not attribute.startswith("_"):
-            raise ModelError(
-                f"{self.name}.{attribute} cannot be changed, since models share their parts. "
-                f"Make a new {type(self).__name__}."
-            )
-        object.__setattr__(self, attribute, value)
+from ..rational import ONE, ZERO, Q, linear_text
+from .atoms import Atom, number
+from .constraints import SHOWN_TERMS, Between, Constraint
+from .smooth import Smooth
 
 
 class Expr:
@@ -75,6 +23,11 @@ class Expr:
         self._summands: list[Mapping[Atom, Q]] = []
         self._count = 0
         self.constant = constant
+
+    @staticmethod
+    def of(terms: Mapping[Atom, Q], constant: Q = ZERO) -> Expr:
+        """The constructor, for the files that this one imports."""
+        return Expr(terms, constant)
 
     @property
     def terms(self) -> Mapping[Atom, Q]:
@@ -119,7 +72,7 @@ class Expr:
         return Expr(terms, self.constant * factor)
 
     def __mul__(self, other: object) -> Expr:
-        factor = as_expr(other, f"The factor of {self.name}" if isinstance(self, Var) else None)
+        factor = as_expr(other, f"The factor of {self.name}" if isinstance(self, Atom) else None)
         if not factor.terms:
             return self._scaled(factor.constant)
         if not self.terms:
@@ -128,7 +81,7 @@ class Expr:
         ratio = factor.terms.get(atom, ZERO) / a
         rest = factor - self._scaled(ratio)
         if rest.terms:
-            _refuse(f"{_bracketed(self)} * {_bracketed(factor)}", "a product of variables")
+            _refuse(f"{self.bracketed()} * {factor.bracketed()}", "a product of variables")
         return (self**2)._scaled(ratio) + self._scaled(rest.constant)
 
     def __rmul__(self, other: object) -> Expr:
@@ -137,9 +90,9 @@ class Expr:
     def __truediv__(self, other: object) -> Expr:
         divisor = as_expr(other)
         if divisor.terms:
-            _refuse(f"{_bracketed(self)} / {_bracketed(divisor)}", "a division by a variable")
+            _refuse(f"{self.bracketed()} / {divisor.bracketed()}", "a division by a variable")
         if not divisor.constant:
-            raise ModelError(f"{_bracketed(self)} is divided by zero. Check the divisor.")
+            raise ModelError(f"{self.bracketed()} is divided by zero. Check the divisor.")
         return self._scaled(1 / divisor.constant)
 
     def __rtruediv__(self, other: object) -> Expr:
@@ -154,22 +107,22 @@ class Expr:
                 return smooth("sqrt", self)
             if power.constant in (0, 1):
                 return self if power.constant else Expr({}, ONE)
-        _refuse(f"{_bracketed(self)}**{_bracketed(power)}", "a power other than a square")
+        _refuse(f"{self.bracketed()}**{power.bracketed()}", "a power other than a square")
 
     def __rpow__(self, other: object) -> NoReturn:
-        _refuse(f"{other}**{_bracketed(self)}", "a variable exponent")
+        _refuse(f"{other}**{self.bracketed()}", "a variable exponent")
 
     def __xor__(self, other: object) -> NoReturn:
-        raise ModelError(f"In Python ^ is no power. Write {_bracketed(self)}**{other}.")
+        raise ModelError(f"In Python ^ is no power. Write {self.bracketed()}**{other}.")
 
     def __abs__(self) -> NoReturn:
         _refuse(f"abs({self})", "an absolute value")
 
     def __mod__(self, other: object) -> NoReturn:
-        _refuse(f"{_bracketed(self)} % {other}", "a remainder")
+        _refuse(f"{self.bracketed()} % {other}", "a remainder")
 
     def __floordiv__(self, other: object) -> NoReturn:
-        _refuse(f"{_bracketed(self)} // {other}", "a rounded division")
+        _refuse(f"{self.bracketed()} // {other}", "a rounded division")
 
     def __float__(self) -> NoReturn:
         raise ModelError(
@@ -181,7 +134,7 @@ class Expr:
         raise ModelError(f"{self} is neither true nor false. Compare it: {self} >= 1.")
 
     def _compared(self, sense: str, other: object) -> Constraint:
-        what = f"The bound on {self.name}" if isinstance(self, Var) else None
+        what = f"The bound on {self.name}" if isinstance(self, Atom) else None
         return Constraint(self - as_expr(other, what), sense)
 
     def __le__(self, other: object) -> Constraint:
@@ -236,6 +189,11 @@ class Expr:
     def text(self, most: int | None = SHOWN_TERMS) -> str:
         return linear_text(((x.name, a) for x, a in self.terms.items()), self.constant, most)
 
+    def bracketed(self) -> str:
+        """As a factor."""
+        text = str(self)
+        return f"({text})" if " " in text or text.startswith("-") else text
+
     def __repr__(self) -> str:
         return self.text()
 
@@ -250,54 +208,6 @@ def as_expr(value: object, what: str | None = None) -> Expr:
     return Expr({}, number(value, what or "A number in an expression"))
 
 
-class Var(Atom, Expr):
-    """A real or integer variable. A bound that is None or infinite is absent."""
-
-    def __init__(
-        self, name: str, lower: object = None, upper: object = None, *, integer: bool = False
-    ) -> None:
-        Atom.__init__(self, checked_name(name, "Var"))
-        Expr.__init__(self, {self: ONE})
-        low = _bound(lower, -math.inf, f"The lower bound of {name}")
-        high = _bound(upper, math.inf, f"The upper bound of {name}")
-        if low is not None and high is not None and low > high:
-            raise ModelError(
-                f"{name} has lower bound {lower} above its upper bound {upper}. "
-                f'The order is Var("{name}", lower, upper).'
-            )
-        self.bounds = (low, high)
-        self.integer = bool(integer)
-
-    @property
-    def lower(self) -> Fraction | None:
-        return None if self.bounds[0] is None else to_fraction(self.bounds[0])
-
-    @property
-    def upper(self) -> Fraction | None:
-        return None if self.bounds[1] is None else to_fraction(self.bounds[1])
-
-    def domain_text(self) -> str:
-        low, high = (None if b is None else coefficient_text(b) for b in self.bounds)
-        text = " <= ".join(part for part in (low, self.name, high) if part is not None)
-        return text + (", integer" if self.integer else " free" if text == self.name else "")
-
-
-def _bound(value: object, infinity: float, what: str) -> Q | None:
-    if value is None or (isinstance(value, Real | Decimal) and value == infinity):
-        return None
-    return number(value, what)
-
-
-class Smooth(Atom):
-    """`log`, `exp`, `sqrt` or `square` of an affine argument."""
-
-    def __init__(self, function: str, argument: Expr) -> None:
-        square = function == "square"
-        super().__init__(f"{_bracketed(argument)}**2" if square else f"{function}({argument})")
-        self.function = function
-        self.argument = argument
-
-
 def smooth(function: str, argument: object) -> Expr:
     term = Smooth(function, as_expr(argument, f"The argument of {function}"))
     if not term.argument.is_linear:
@@ -305,104 +215,8 @@ def smooth(function: str, argument: object) -> Expr:
     return Expr({term: ONE})
 
 
-def log(argument: object) -> Expr:
-    """The natural logarithm of an affine expression."""
-    return smooth("log", argument)
-
-
-def exp(argument: object) -> Expr:
-    """The exponential of an affine expression."""
-    return smooth("exp", argument)
-
-
-def sqrt(argument: object) -> Expr:
-    """The square root of an affine expression."""
-    return smooth("sqrt", argument)
-
-
-def _bracketed(expr: Expr) -> str:
-    text = str(expr)
-    return f"({text})" if " " in text or text.startswith("-") else text
-
-
 def _refuse(text: str, kind: str) -> NoReturn:
     raise ModelError(
         f"{text} is {kind}, which relaxgeo cannot represent. Rewrite it with linear terms, "
         "disjunctions, and log, exp, sqrt or **2 of an affine expression."
     )
-
-
-class _NoTruthValue:
-    """Python's own `and`, `or` and `a <= x <= b` would silently lose one of two constraints."""
-
-    def __bool__(self) -> NoReturn:
-        raise ModelError(
-            f"The constraint {self} was used as true or false, which would lose a part of the "
-            "model. For 1 <= x <= 3 write x.between(1, 3). For 'and' list both constraints. "
-            'For \'or\' write one_of(Disjunct("A", x <= 1), Disjunct("B", x >= 3)).'
-        )
-
-    def __or__(self, other: object) -> NoReturn:
-        raise ModelError(
-            f"The constraint {self} is no Boolean, so &, | and ~ do not apply. Put it in a "
-            'disjunct, which is one: one_of(Disjunct("A", x <= 1), Disjunct("B", x >= 3)).'
-        )
-
-    __and__ = __xor__ = __ror__ = __rand__ = __or__
-
-    def __invert__(self) -> NoReturn:
-        self.__or__(None)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Constraint(_NoTruthValue):
-    """`body <= 0`, `body >= 0` or `body == 0`."""
-
-    body: Expr
-    sense: str
-    name: str | None = None
-    origin: Any = None  # what a rewrite made this row from
-
-    def named(self, name: str) -> Constraint:
-        """The same constraint, under the name that reports show for it."""
-        return replace(self, name=checked_name(name, "constraint"))
-
-    def halves(self) -> tuple[Expr, ...]:
-        """The functions h for which this constraint says `h <= 0`."""
-        if self.sense == "==":
-            return (self.body, -self.body)
-        return (self.body if self.sense == "<=" else -self.body,)
-
-    def sides(self) -> tuple[Expr, Expr]:
-        """Left and right, as one would write them."""
-        terms = self.body.terms
-        left = {x: a for x, a in terms.items() if a > 0}
-        if len(terms) > SHOWN_TERMS or not left:
-            left = dict(terms)
-        right = Expr({x: -a for x, a in terms.items() if x not in left}, -self.body.constant)
-        return Expr(left), right
-
-    def __repr__(self) -> str:
-        left, right = self.sides()
-        return f"{self.name + ': ' if self.name else ''}{left} {self.sense} {right}"
-
-
-def is_absurd(constraint: Constraint) -> bool:
-    return not constraint.body.terms and any(h.constant > 0 for h in constraint.halves())
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Between(_NoTruthValue):
-    """The two halves of `expr.between(lower, upper)`."""
-
-    lower: Constraint
-    upper: Constraint
-
-    def named(self, name: str) -> Between:
-        return Between(self.lower.named(name), self.upper.named(name))
-
-    def __iter__(self) -> Iterator[Constraint]:
-        return iter((self.lower, self.upper))
-
-    def __repr__(self) -> str:
-        return f"{self.lower}, {self.upper}"

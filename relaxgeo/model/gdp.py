@@ -9,12 +9,16 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from ..display import shown
 from ..effort import collector_paused
 from ..errors import InputError, ModelError, unknown_name
+from .atoms import Atom
+from .constraints import Constraint
 from .disjunctions import Block, Disjunct, Disjunction, Path, walk
-from .expressions import Atom, Constraint, Expr, Var, as_expr
+from .expressions import Expr, as_expr
 from .logic import Bool, Proposition
 from .printing import model_text
+from .variables import Var
 
 
 @dataclass(frozen=True)
@@ -191,9 +195,7 @@ class Model(Block):
         return model_text(self, most=60)
 
     def _repr_latex_(self) -> str:
-        from ..view.latex import model_latex
-
-        return model_latex(self)
+        return str(shown(self, "latex"))
 
 
 def axis_pair(axes: object) -> tuple[object, object]:

@@ -8,7 +8,8 @@ from typing import NoReturn
 
 from ..errors import ModelError, listing
 from ..rational import ONE
-from .expressions import Atom, Expr, checked_name
+from .atoms import Atom, checked_name
+from .expressions import Expr
 
 MAX_DEPTH = 100
 MAX_LITERALS = 1_000_000

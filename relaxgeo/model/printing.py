@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from ..display import shown
 from ..rational import coefficient_text
+from .constraints import SHOWN_TERMS, Constraint
 from .disjunctions import Block, Disjunction
-from .expressions import SHOWN_TERMS, Constraint, Expr
+from .expressions import Expr
 
 if TYPE_CHECKING:
     from .gdp import Model
@@ -44,6 +46,11 @@ def disjunction_lines(disjunction: Disjunction) -> Iterator[str]:
     for disjunct in disjunction.disjuncts:
         yield f"  {disjunct.name}:"
         yield from (f"    {line}" for line in _block_lines(disjunct))
+
+
+@shown.register
+def _disjunction_text(disjunction: Disjunction, style: str) -> str:
+    return "\n".join(disjunction_lines(disjunction))
 
 
 def _block_lines(block: Block) -> Iterator[str]:

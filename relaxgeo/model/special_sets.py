@@ -10,9 +10,11 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ..rational import Q
+from .constraints import Constraint
 from .disjunctions import Disjunct, Disjunction
-from .expressions import Constraint, Expr, Var
+from .expressions import Expr
 from .logic import Bool, at_least
+from .variables import Var
 
 Fresh = Callable[[str], str]
 LONG_SET = 32  # members, past which one disjunction's n² rows cost more than its hull gains

@@ -1,7 +1,7 @@
 """Advice in the language that a model was written in: `python`, `pyomo`, `lp`, `mps` or `cdd`."""
 
 from ..rational import Q, coefficient_text
-from .expressions import Var
+from .variables import Var
 
 ENDS = ("lower", "upper")
 

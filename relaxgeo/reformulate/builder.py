@@ -3,10 +3,11 @@
 Σ y = 1 for a disjunction at the top,    Σ w = y for one inside Y.
 """
 
-from collections.abc import Mapping
-from functools import cached_property
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
-from ..errors import LimitError, ModelError
+from ..effort import activity, checkpoint, collector_paused
+from ..errors import LimitError, ModelError, RelaxgeoWarning
 from ..exact.polyhedra.polyhedron import (
     Affine,
     Polyhedron,
@@ -16,27 +17,34 @@ from ..exact.polyhedra.polyhedron import (
     coordinate,
     negated,
 )
+from ..inference.bounds import Bounds
 from ..inference.clauses import logic_rows
-from ..inference.maxima import Contexts, DisjunctiveBounds, declared_bounds
-from ..model.disjunctions import Path, path_text, walk
-from ..model.expressions import Atom, Expr, Smooth, Var
+from ..inference.maxima import Interval, declared_bounds
+from ..model.atoms import Atom
+from ..model.disjunctions import Block, Disjunct, Disjunction, Path, path_text, walk
+from ..model.expressions import Expr
 from ..model.gdp import Model, Namer, checked_model
+from ..model.smooth import Smooth
 from ..model.spelling import ENDS, bound_statement
+from ..model.variables import Var
 from ..rational import ONE, ZERO, Q
-from .formulation import Formulation
+from .formulation import Formulation, Options
 from .sources import Source
 
 MAX_SIZE = 5_000_000  # rows or columns
 
 
 class Builder:
-    """A formulation under construction. A method adds the rows of the disjuncts."""
+    """A formulation under construction. A method adds the rows of the disjuncts in `scope`."""
 
-    def __init__(self, model: Model, method: str) -> None:
+    def __init__(self, model: Model, method: str, options: Options | None = None) -> None:
         self.model = checked_model(model, method.replace("-", "_"))
-        self.method = method
+        self.method, self.options = method, options or Options()
         _require_linear(model, method)
-        self.contexts = Contexts(model)
+        self.scope: Sequence[Disjunction] = model.disjunctions
+        self.bounds = Bounds(model)
+        self.M: Q | None = None
+        self.M_too_small = False
         self.columns: list[str] = []
         self.lower: list[Q | None] = []
         self.upper: list[Q | None] = []
@@ -46,7 +54,6 @@ class Builder:
         self.copies: dict[tuple[str, str], int] = {}
         self.coordinates: dict[str, Affine] = {}
         self.fresh = Namer(model.atoms)
-        self._derived: dict[tuple[str, bool], Q | None] = {}
         for x in (*model.variables, *model.booleans):
             if x.name not in model.lineage.sums:
                 integer = not isinstance(x, Var) or x.integer
@@ -66,8 +73,8 @@ class Builder:
         self.upper.append(upper)
         return len(self.columns) - 1
 
-    def indicator(self, path: Path) -> int:
-        (column,) = self.coordinates[path[-1].name].terms
+    def indicator(self, disjunct: Disjunct) -> int:
+        (column,) = self.coordinates[disjunct.name].terms
         return column
 
     def affine(self, h: Expr) -> Affine:
@@ -86,31 +93,8 @@ class Builder:
                 "Study a smaller instance of the model, or take fewer basic steps."
             )
 
-    def end(self, x: Atom, upper: bool) -> Q | None:
-        """A bound of x: the declared one, or else the one that the global rows imply."""
-        bounds = declared_bounds(x)
-        if bounds[upper] is not None:
-            return bounds[upper]
-        if (x.name, upper) not in self._derived:
-            sign, root = ONE if upper else -ONE, self.contexts[()]
-            # With no feasible point, every bound is implied.
-            other = sign * (bounds[not upper] or ZERO)
-            best = root.maximum(Expr({x: sign})) if root.feasible else other
-            self._derived[x.name, upper] = None if isinstance(best, float) else sign * best
-        return self._derived[x.name, upper]
-
-    def any_end(self, x: Atom, upper: bool) -> Q | None:
-        """The same, or else the bound that all disjuncts of a disjunction imply."""
-        end = self.end(x, upper)
-        return self._disjunctive.end(x, upper) if end is None else end
-
-    @cached_property
-    def _disjunctive(self) -> DisjunctiveBounds:
-        # From the model as written, so that all of its forms get the same bounds.
-        return DisjunctiveBounds(self.model.original)
-
     def needed_end(self, x: Atom, upper: bool, where: Path) -> Q:
-        end = self.any_end(x, upper)
+        end = self.bounds.end(x, upper)
         if end is None:
             assert isinstance(x, Var)
             raise ModelError(
@@ -120,13 +104,40 @@ class Builder:
             )
         return end
 
-    def finish(self, M: Q | None = None) -> Formulation:
+    def ceiling(self, h: Expr, where: Path, box: Mapping[str, Interval] | None = None) -> Q:
+        """The maximum of h over the bounds, and over a box that narrows some of them."""
+        total = h.constant
+        for x, a in h.terms.items():
+            term = a * self.needed_end(x, a > 0, where)
+            end = box[x.name][a > 0] if box and x.name in box else None
+            total += term if end is None else min(term, a * end)
+        return total
+
+    def disjuncts(self) -> Iterator[tuple[Path, Block]]:
+        """All in scope, parents first, each with the path that ends in it."""
+        for disjunction in self.scope:
+            for disjunct in disjunction.disjuncts:
+                checkpoint()
+                yield from walk(disjunct, (disjunct,))
+
+    def rule_out(self, paths: Iterable[Path]) -> None:
+        for path in paths:
+            self.impossible.add(self.indicator(path[-1]))
+            message = f"The rows of {path_text(path)} cannot hold, so it is fixed to false."
+            warnings.warn(f"{self.method}: {message}", RelaxgeoWarning, stacklevel=6)
+
+    def made_by(self, add_rows: Callable[["Builder"], None]) -> Formulation:
+        with collector_paused(), activity(f"Making {self.method}") as self.progress:
+            add_rows(self)
+            return self._finished()
+
+    def _finished(self) -> Formulation:
         model = self.model
         for path, block in walk(model):
             for disjunction in block.disjunctions:
-                terms: Vector = {self.indicator((d,)): ONE for d in disjunction.disjuncts}
+                terms: Vector = {self.indicator(d): ONE for d in disjunction.disjuncts}
                 if path:
-                    terms[self.indicator(path)] = -ONE
+                    terms[self.indicator(path[-1])] = -ONE
                 source = Source("choice", disjunction, path)
                 self.rows.append(Row(terms, ZERO if path else ONE, True, source))
         self._add_logic()
@@ -141,7 +152,9 @@ class Builder:
             self.coordinates,
             self.copies,
             frozenset(self.impossible),
-            M,
+            self.options,
+            self.M,
+            self.M_too_small,
         )
 
     def _add_logic(self) -> None:

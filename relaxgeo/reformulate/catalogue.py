@@ -1,24 +1,36 @@
-"""Formulations by name: METHOD:FORM."""
+"""The table of methods, and formulations by name: METHOD:FORM."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import InputError, unknown_name
 from ..model.gdp import Model, checked_model
 from ..rational import parse
 from ..rewrite.basic_steps import MAX_DISJUNCTS, basic_steps, multiply
+from ..rewrite.catalogue import FORMS, STEPS, replayed
 from ..rewrite.linearize import linearize
-from ..rewrite.single_level import single_level
-from .formulation import Formulation
-from .methods.big_m import big_m, interval_m, tight_m
-from .methods.hull import hull
+from .builder import Builder
+from .formulation import Formulation, Options
+from .methods import big_m, hull, interval_m, tight_m
 
-METHODS = ("big-m", "interval-m", "tight-m", "hull")
-FORMS = ("nested", "equivalent", "basic-step")
+
+class Method(NamedTuple):
+    add_rows: Callable[[Builder], None]
+    summary: str
+
+
+# Names, help texts, the explorer, recipes and the shared tests all come from this.
+METHODS = {
+    "big-m": Method(big_m.add_rows, "one M for every row"),
+    "interval-m": Method(interval_m.add_rows, "an M for each row, from the bounds"),
+    "tight-m": Method(tight_m.add_rows, "an M for each row, from exact LPs"),
+    "hull": Method(hull.add_rows, "a copy of each variable in each disjunct"),
+}
 NAMES = tuple(f"{method}:{form}" for method in METHODS for form in FORMS)
 PLAIN = "plain"  # the one formulation of a model without disjunctions
 
+FLAT_ROWS = ("big-m:nested", "interval-m:nested", "tight-m:nested", "hull:nested")
 TABLE_4_1 = (
     "big-m:equivalent",
     "tight-m:basic-step",
@@ -44,7 +56,7 @@ def canonical_name(name: object) -> str:
 def default_names(model: Model, nested: tuple[str, ...] = TABLE_4_1) -> tuple[str, ...]:
     if model.nesting > 1:
         return nested
-    return tuple(f"{method}:nested" for method in METHODS) if model.nesting else (PLAIN,)
+    return FLAT_ROWS if model.nesting else (PLAIN,)
 
 
 @dataclass(frozen=True)
@@ -68,42 +80,20 @@ class Recipe:
         method, _, form = name.partition(":")
         if name == PLAIN and prepared.nesting:
             raise InputError("'plain' is for a model without disjunctions. Try 'hull:nested'.")
-        if form == "equivalent":
-            prepared = single_level(prepared)
-        elif form == "basic-step":
-            prepared = basic_steps(prepared, limit=self.limit)
-        return replace(by_method(prepared, method, self.M), name=name)
+        prepared = replayed(prepared, [(STEPS[form],)] if form in STEPS else [], self.limit)
+        return replace(by_method(prepared, method, Options(self.M)), name=name)
 
 
-def by_method(model: Model, method: str, M: object) -> Formulation:
-    if method == "big-m":
-        return big_m(model, M)
-    return {"interval-m": interval_m, "tight-m": tight_m, "hull": hull, PLAIN: hull}[method](model)
-
-
-def replayed(model: Model, steps: Iterable[Sequence[str]], limit: int) -> Model:
-    """A model after the rewrites that a lineage lists."""
-    for rewrite, *arguments in steps:
-        match rewrite:
-            case "single_level":
-                model = single_level(model)
-            case "basic_steps":
-                model = basic_steps(model, limit=limit)
-            case "flatten":
-                model = basic_steps(model, arguments, limit=limit)
-            case "multiply":
-                model = multiply(model, *arguments, limit=limit)
-            case "linearize":
-                model = linearize(model, *map(parse, arguments))
-            case _:
-                raise InputError(f"{rewrite!r} is no rewrite that this relaxgeo knows.")
-    return model
+def by_method(model: Model, method: str, options: Options) -> Formulation:
+    method = "hull" if method == PLAIN else method
+    add_rows = METHODS[method].add_rows
+    return Builder(model, method, options).made_by(add_rows)
 
 
 def remade(model: Model, recipe: Mapping[str, Any], limit: int) -> Formulation:
     """The formulation that a certificate's recipe makes of a model."""
     model = replayed(model.original, recipe["steps"], limit)
-    made = by_method(model, recipe["method"], recipe["M"] and parse(recipe["M"]))
+    made = by_method(model, recipe["method"], Options(recipe["M"] and parse(recipe["M"])))
     return made if model.nesting else replace(made, name=PLAIN)
 
 

@@ -1,7 +1,7 @@
 """A formulation: a polyhedron, its integer columns, and the way back to the user's names."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,6 +14,13 @@ from ..model.logic import Bool
 from ..rational import ZERO, Q, coefficient_text, exact_text
 
 _STEPS_OF_FORMS = {"nested": [], "equivalent": ["single_level"], "basic-step": ["basic_steps"]}
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a method may be told, beside the model."""
+
+    M: object = None
 
 
 class Axis(NamedTuple):
@@ -36,8 +43,8 @@ class Formulation:
     coordinates: Mapping[str, Affine]  # every variable and Boolean of the model
     copies: Mapping[tuple[str, str], int]  # a hull's column for (variable, disjunct)
     impossible: frozenset[int] = frozenset()  # indicators fixed to false
+    options: Options = field(default_factory=Options)  # as they were given
     M: Q | None = None
-    M_given: bool = False
     M_too_small: bool = False  # it may cut off solutions
 
     @cached_property

@@ -17,9 +17,13 @@ from ..effort import activity, checkpoint
 from ..errors import InputError, ModelError, RelaxgeoWarning
 from ..inference.curves import LARGEST, LARGEST_EXPONENT, Curve, Line, finer
 from ..inference.maxima import Contexts
+from ..model.atoms import number
+from ..model.constraints import Constraint
 from ..model.disjunctions import Block, Disjunct, Disjunction, Path, path_text, walk
-from ..model.expressions import Constraint, Expr, Smooth, Var, number
+from ..model.expressions import Expr
 from ..model.gdp import Model, Namer, checked_model
+from ..model.smooth import Smooth
+from ..model.variables import Var
 from ..rational import ONE, ZERO, Q, coefficient_text, decimal_text, exact_text
 
 TOLERANCE = Q(1, 10**5)

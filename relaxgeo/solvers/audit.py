@@ -4,9 +4,13 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from ..model.atoms import Atom
+from ..model.constraints import Constraint
 from ..model.disjunctions import path_text, walk
-from ..model.expressions import Atom, Constraint, Expr, Smooth, Var
+from ..model.expressions import Expr
 from ..model.gdp import Model
+from ..model.smooth import Smooth
+from ..model.variables import Var
 from ..rational import to_float
 
 FEASIBILITY, ROUNDING = 1e-6, 1e-13

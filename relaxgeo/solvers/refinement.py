@@ -6,9 +6,10 @@ from dataclasses import replace
 from ..errors import LimitError, ModelError, RelaxgeoWarning
 from ..model.expressions import Expr
 from ..rational import Q
-from ..reformulate.catalogue import by_method, replayed
+from ..reformulate.catalogue import by_method
 from ..reformulate.formulation import Formulation
 from ..rewrite.basic_steps import MAX_DISJUNCTS
+from ..rewrite.catalogue import replayed
 from ..rewrite.linearize import Approximation, Site, smooth_rows, smooth_terms, with_meshes
 from .audit import Values, excess, value_of
 
@@ -38,7 +39,7 @@ def sharpened(formulation: Formulation, values: Values, objective: bool) -> Form
             warnings.filterwarnings("ignore", ".*fixed to false", RelaxgeoWarning)
             finer = with_meshes(source, old.tolerance, meshes)
             finer = replayed(finer, later, MAX_DISJUNCTS + len(model.paths))
-            M = formulation.M if formulation.M_given else None
-            return replace(by_method(finer, formulation.method, M), name=formulation.name)
+            made = by_method(finer, formulation.method, formulation.options)
+            return replace(made, name=formulation.name)
     except (LimitError, ModelError):  # too many products, or a piece's variable has no bound
         return None

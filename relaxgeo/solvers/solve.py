@@ -14,7 +14,7 @@ from ..errors import LimitError, SolverError
 from ..exact.lp.program import LinearProgram
 from ..exact.lp.simplex import Infeasible, Unbounded
 from ..exact.polyhedra.polyhedron import negated, satisfies
-from ..model.expressions import Var
+from ..model.variables import Var
 from ..rational import Q, to_float
 from ..reformulate.conflicts import narrow_conflict
 from ..reformulate.formulation import Formulation, checked_formulation

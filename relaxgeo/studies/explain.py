@@ -63,11 +63,6 @@ class Explanation(Report[EdgeRow]):
             rows.append(EdgeRow(ends, inequality, shares, (first, last), slack))
         super().__init__(rows)
 
-    def __repr__(self) -> str:
-        from ..view.reports.explain import explanation_text
-
-        return explanation_text(self)
-
 
 def _at_infinity(target: Region, normal: XY, slack: Q | float, end: int) -> float | None:
     """How far from the region an edge's line ends up, behind (0) or ahead (1)."""

@@ -1,7 +1,5 @@
 """Tables, plots and notebook displays."""
 
-from .reports import area as reports
-from .reports import explain as explaining
-from .reports import solve as solving
+from .reports import area, check, explain, scan, solve
 
-__all__ = ["explaining", "reports", "solving"]  # each registers its reports' tables and JSON
+__all__ = ["area", "check", "explain", "latex", "plot", "scan", "solve"]  # each registers its views

@@ -10,8 +10,9 @@ from typing import Any
 from ..errors import ModelError, RelaxgeoError, RelaxgeoWarning, missing_extra
 from ..model.gdp import Model, axis_pair, checked_model
 from ..rational import Q, parse, to_float
-from ..reformulate.catalogue import FORMS, METHODS, PLAIN, Recipe, canonical_name, default_names
+from ..reformulate.catalogue import METHODS, PLAIN, Recipe, canonical_name, default_names
 from ..reformulate.formulation import Formulation, axis_expression
+from ..rewrite.catalogue import FORMS
 from ..studies.compare import AreaRow, Viewpoint, gathered
 from ..studies.plumbing.formulations import Entry
 from .escaping import for_html

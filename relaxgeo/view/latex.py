@@ -4,11 +4,15 @@ import re
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from ..display import shown
+from ..model.constraints import Constraint
 from ..model.disjunctions import Block, Disjunct, Disjunction
-from ..model.expressions import Constraint, Expr, Smooth, Var
+from ..model.expressions import Expr
 from ..model.gdp import Model
 from ..model.logic import Bool, Cardinality, Connective, Proposition
 from ..model.printing import ranges
+from ..model.smooth import Smooth
+from ..model.variables import Var
 from ..rational import Q, coefficient_text
 
 T = TypeVar("T")
@@ -131,7 +135,8 @@ def _domain(x: Var) -> str:
     return text + (r" \in \mathbb{R}" if low is None and high is None else "")
 
 
-def model_latex(model: Model) -> str:
+@shown.register
+def model_latex(model: Model, style: str = "latex") -> str:
     size = sum(1 + len(path[-1].constraints) for path in model.paths.values())
     size += len(model.constraints) + len(model.propositions) + len(model.variables)
     most = SMALL if size <= SMALL else 2

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from ..display import shown
 from ..errors import InputError, unknown_name
 from ..geometry.convex_sets import ConvexSet
 from ..geometry.shadows import Shadow
@@ -205,7 +206,8 @@ def png_of(figure: Figure, dpi: int = 90) -> bytes:
     return out.getvalue()
 
 
-def thumbnail(shadow: ConvexSet) -> bytes:
+@shown.register(ConvexSet)
+def thumbnail(shadow: ConvexSet, style: str = "png") -> bytes:
     figure = figure_of(shadow, "side-by-side", disjuncts=isinstance(shadow, Shadow), feasible=False)
     figure.set_size_inches(4.6, 3.6)
     return png_of(figure)

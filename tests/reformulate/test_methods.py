@@ -95,7 +95,7 @@ def edge_cases():
 
 @pytest.mark.parametrize(("model", "optimum"), list(edge_cases()))
 def test_every_formulation_agrees_on_the_edge_cases(model, optimum):
-    assert [milp_optimum(f) for f in all_formulations(model)] == [optimum] * 12
+    assert [milp_optimum(f) for f in all_formulations(model)] == [optimum] * len(NAMES)
 
 
 @pytest.mark.parametrize("name", NAMES)

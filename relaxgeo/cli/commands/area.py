@@ -1,19 +1,15 @@
-"""`area` and `plot`."""
+"""`area`."""
 
-import io
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from ...effort import activity
 from ...errors import InputError, LimitError
-from ...formats.files import write_whole
 from ...solvers.backends import Settings
 from ...studies.compare import Comparison, compare_entries
 from ...studies.explain import Explanation
-from ...view.plot import LAYOUTS, figure_of
-from ...view.reports.area import json_of
+from ...view.reports.common import json_of
 from ..executors import executor_for
 from ..options import (
     Request,
@@ -21,7 +17,6 @@ from ..options import (
     executor_options,
     formulation_option,
     model_options,
-    output_option,
     shadow_options,
     solver_option,
     table_options,
@@ -29,14 +24,10 @@ from ..options import (
 )
 from ..terminal import FINE, certify, exit_code, say, show, show_json
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 TIME_LIMIT = "For each shadow.  [default: 60 for vertex, fm and MILPs, none for lp]"
-PICTURES = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def _outcome(comparison: Comparison, request: Request) -> int:
+def outcome(comparison: Comparison, request: Request) -> int:
     """A default row that is too large to make is no failure; any other missing row is."""
     codes = [
         exit_code(row.error)
@@ -46,28 +37,14 @@ def _outcome(comparison: Comparison, request: Request) -> int:
     return min(codes, default=FINE)
 
 
-def picture_format(path: Path) -> str:
-    kind = path.suffix.lower().lstrip(".")
-    if kind not in PICTURES:
-        raise InputError(f"{path} names no picture format. End it in .png, .svg or .pdf.")
-    return kind
-
-
-def save_figure(figure: "Figure", path: Path) -> None:
-    kind, out = picture_format(path), io.BytesIO()
-    figure.savefig(out, format=kind, dpi=200, metadata=PICTURES[kind])
-    write_whole(path, out.getvalue())
-    say(f"Wrote {path}")
-
-
-def _compared(request: Request, ideal: bool) -> Comparison:
+def compared(request: Request, ideal: bool) -> Comparison:
     listed, viewpoint = request.entries(), request.viewpoint()
     with executor_for(request.options) as executor:
         comparison = compare_entries(listed, viewpoint, executor)
-    return comparison.with_ideal(_settings(request)) if ideal else comparison
+    return comparison.with_ideal(settings_of(request)) if ideal else comparison
 
 
-def _settings(request: Request) -> Settings:
+def settings_of(request: Request) -> Settings:
     return Settings(request.options["solver"], request.time_limit)
 
 
@@ -90,7 +67,7 @@ def area(ideal: bool, explain: bool, certificate: Path | None, **options: Any) -
         raise InputError(f"--float skips the proofs, which {needy} needs. Drop one of the two.")
     if not (ideal or explain):
         request.idle("only --ideal and --explain solve anything", "solver")
-    comparison = _compared(request, ideal or explain)
+    comparison = compared(request, ideal or explain)
     best = comparison.ideal if explain else None
     explained = [Explanation(s, best) for s in comparison.shadows] if best is not None else []
     if request.style == "json":
@@ -106,35 +83,4 @@ def area(ideal: bool, explain: bool, certificate: Path | None, **options: Any) -
                 "\n" + (repr(e) if request.style == "text" else e.table(request.style)), result=True
             )
     certify(certificate, comparison.shadows)
-    return _outcome(comparison, request)
-
-
-@click.command()
-@model_options
-@output_option("-o", "--output", required=True, help="A PNG, SVG or PDF file.")
-@formulation_option
-@shadow_options
-@click.option("--layout", type=click.Choice(LAYOUTS), default="overlay", help="One panel, or many.")
-@click.option("--ideal", is_flag=True, help="Draw the best possible shadow.")
-@click.option("--optima", is_flag=True, help="Mark the LP and MILP optima.")
-@solver_option
-@time_limit_option(TIME_LIMIT)
-@executor_options
-def plot(output: Path, layout: str, ideal: bool, optima: bool, **options: Any) -> int:
-    """Draw the shadows, the disjuncts and the feasible set."""
-    picture_format(output)
-    request = Request(options)
-    if not (ideal or optima):
-        request.idle("only --ideal and --optima solve anything", "solver")
-    comparison = _compared(request, ideal)
-    for row in comparison:
-        if row.reason:
-            say(f"{row.name} is {'left out' if row.error else 'empty'}: {row.reason}")
-    if comparison.shadows:
-        with activity("Drawing"):
-            figure = figure_of(comparison, layout, optima=_settings(request) if optima else None)
-        save_figure(figure, output)
-    return _outcome(comparison, request)
-
-
-COMMANDS = (area, plot)
+    return outcome(comparison, request)

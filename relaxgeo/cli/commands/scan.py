@@ -19,8 +19,8 @@ from ..options import (
     table_options,
     time_limit_option,
 )
+from ..pictures import picture_format, save_figure
 from ..terminal import FINE, OPEN, show
-from .area import picture_format, save_figure
 
 
 @click.command()

@@ -11,7 +11,7 @@ from ...formats.files import write_whole
 from ...solvers.backends import Settings
 from ...solvers.solve import Solution
 from ...studies.rank import SECONDS, TABLE_4_2_4, Ranking, steps
-from ...view.reports.area import json_of, table_of
+from ...view.reports.common import json_of, table_of
 from ...view.reports.solve import values_csv
 from ..executors import executor_for
 from ..options import (

@@ -1,6 +1,6 @@
 """The steps of Fourier–Motzkin elimination. None changes the projection on the other columns.
 
-The search for good steps is in `elimination`; the checker replays them with this file alone.
+The search for good steps is in `search/elimination`; the checker replays them with this file alone.
 """
 
 from collections.abc import Iterable, Sequence

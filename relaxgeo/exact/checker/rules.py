@@ -1,7 +1,6 @@
 """The checker: rational arithmetic alone, with no solver and no tolerance.
 
-It rests on `Polyhedron.proven_bound` (weak duality), on `planar.span` and `Region.sides`,
-and on the steps in `fourier_motzkin`. Each function raises unless its claim is proved.
+Each function raises unless its claim is proved.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence

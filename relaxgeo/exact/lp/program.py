@@ -45,7 +45,7 @@ class LinearProgram:
 
     @collector_paused()
     def __init__(self, polyhedron: Polyhedron, *, solvable: bool = False) -> None:
-        from .guide import Guide  # here, so that checking a certificate loads no solver
+        from .guide import Guide  # here, so that a command with no LP loads no solver
 
         # A third of a hull's rows may only repeat a bound. The others keep their numbers here.
         self._numbers = [i for i, row in enumerate(polyhedron.rows) if not _idle(row, polyhedron)]

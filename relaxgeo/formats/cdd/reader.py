@@ -9,8 +9,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...errors import InputError
-from ...model.expressions import Constraint, Expr, Var
+from ...model.constraints import Constraint
+from ...model.expressions import Expr
 from ...model.gdp import Model
+from ...model.variables import Var
 from ...rational import ZERO, Q, parse
 from ..comments import Remarks, fault
 

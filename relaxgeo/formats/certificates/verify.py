@@ -1,4 +1,4 @@
-"""Certificate files: saving claims, and checking them later."""
+"""Checking a saved certificate, and tying it to a model."""
 
 import json
 import os
@@ -11,34 +11,12 @@ from typing import Any
 from ...effort import activity, collector_paused
 from ...errors import CertificateError, InputError, RelaxgeoError, RelaxgeoWarning
 from ...exact.checker.claims import Claim, ContainmentClaim, ShadowClaim, Subject
-from ...exact.checker.documents import FORMAT, VERSION, from_document, to_document
+from ...exact.checker.documents import FORMAT, VERSION, from_document
 from ...model.gdp import Model, checked_model
 from ...reformulate.catalogue import remade
-from ..files import read_text, suffix_of, write_whole
-from ..loading import READERS
+from ..files import read_text
 
 _MALFORMED = (KeyError, TypeError, ValueError)
-
-
-def check_certificate_path(path: Path) -> None:
-    if suffix_of(path) in (".py", ".dat", *READERS):
-        raise InputError(
-            f"{path} is named like a model, and a certificate is JSON. End it in .json."
-        )
-
-
-def save_certificate(path: str | os.PathLike[str], *results: Any) -> None:
-    """Save shadows and decided verdicts, with all their evidence, as JSON."""
-    check_certificate_path(Path(path))
-    claims = [getattr(result, "claim", None) for result in results]
-    if not claims or not all(isinstance(claim, ShadowClaim | ContainmentClaim) for claim in claims):
-        raise InputError(
-            "A certificate holds shadows and verdicts: save_certificate(file, verdict)."
-        )
-    for claim in claims:
-        claim.check()  # type: ignore[union-attr]
-    document = to_document(claims)  # type: ignore[arg-type]
-    write_whole(Path(path), json.dumps(document, separators=(",", ":")) + "\n")
 
 
 def verify_certificate(path: str | os.PathLike[str], *models: Model) -> list[str]:

@@ -15,8 +15,8 @@ import pyomo.core as pyo
 from pyomo import gdp
 
 from ...errors import ModelError
+from ...model.constraints import is_absurd
 from ...model.disjunctions import MAX_NESTING, Disjunct, Disjunction
-from ...model.expressions import is_absurd
 from ...model.gdp import Lineage, Model
 from ...model.logic import at_least, exactly
 from .constraints import ordered, rows

@@ -12,10 +12,12 @@ from typing import Any
 from pyomo.core.expr import relational_expr
 
 from ...errors import ModelError
+from ...model.constraints import Constraint
 from ...model.disjunctions import Disjunct, Disjunction
-from ...model.expressions import Constraint, Expr, Var
+from ...model.expressions import Expr
 from ...model.logic import Bool, Cardinality, Compound, Proposition
 from ...model.special_sets import Fresh, indicator
+from ...model.variables import Var
 
 
 def rows_of(node: Any, sides: Sequence[Expr], name: str) -> list[Constraint]:

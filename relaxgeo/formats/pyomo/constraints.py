@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from ...errors import ModelError
-from ...model.expressions import Constraint
+from ...model.constraints import Constraint
 from ...model.special_sets import Fresh, ordered_set
 from .expressions import Reader
 from .kinds import check_plain_row

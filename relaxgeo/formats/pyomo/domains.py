@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from pyomo.core.base.range import NumericRange
 
 from ...errors import ModelError
-from ...model.expressions import number
+from ...model.atoms import number
 from ...rational import Q
 
 MAX_POINTS = 1_000  # of one stepped range, since each becomes a disjunct

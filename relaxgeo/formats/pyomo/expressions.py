@@ -11,7 +11,8 @@ from pyomo.core.expr import logical_expr, numeric_expr, relational_expr
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from ...errors import ModelError
-from ...model.expressions import Constraint, Expr, as_expr, smooth
+from ...model.constraints import Constraint
+from ...model.expressions import Expr, as_expr, smooth
 from ...model.logic import (
     FALSE,
     MAX_DEPTH,

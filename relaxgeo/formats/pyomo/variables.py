@@ -7,10 +7,11 @@ from typing import Any
 import pyomo.core as pyo
 
 from ...errors import ModelError
-from ...model.expressions import Expr, Var, as_expr
+from ...model.expressions import Expr, as_expr
 from ...model.gdp import Namer
 from ...model.logic import FALSE, TRUE, Bool, Proposition
 from ...model.special_sets import in_ranges
+from ...model.variables import Var
 from .domains import Domain, domain_of
 from .kinds import blaming, refusal, warn
 from .ties import Tie, declared, target_of, ties_among

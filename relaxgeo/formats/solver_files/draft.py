@@ -10,8 +10,8 @@ from functools import lru_cache
 from ...errors import InputError, RelaxgeoWarning
 from ...rational import ZERO, Q, parse
 from ..comments import fault
+from ..files import INFINITE
 
-INFINITE = 1e20  # as a bound or a right-hand side
 End = Q | float  # a float is ±inf
 
 _NUMBER = re.compile(r"[+-]?(\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)

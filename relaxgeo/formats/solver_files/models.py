@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from ...model.expressions import Atom, Constraint, Expr, Var
+from ...model.atoms import Atom
+from ...model.constraints import Constraint
+from ...model.expressions import Expr
 from ...model.gdp import Model, Namer
 from ...model.logic import Bool
 from ...model.special_sets import in_ranges, indicator, ordered_set
+from ...model.variables import Var
 from ...rational import ONE, ZERO, Q, decimal_text
 from ..comments import Remarks
 from .draft import Column, Draft, End, OrderedSet, Row, Sum

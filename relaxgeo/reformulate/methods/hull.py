@@ -6,10 +6,13 @@ it, at any depth. A row a·x + c ≤ 0 of Y becomes
     a·u + c·y ≤ 0,    lb·y ≤ u ≤ ub·y,    Σ u = x  (or the parent's copy of x).
 """
 
-from ...effort import activity, checkpoint, collector_paused
+from collections.abc import Callable, Sequence
+
 from ...exact.polyhedra.polyhedron import Affine, Row, Vector, negated
-from ...model.disjunctions import Block, Disjunction, Path, walk
-from ...model.expressions import Atom
+from ...model.atoms import Atom
+from ...model.constraints import Constraint
+from ...model.disjunctions import Disjunction, Path
+from ...model.expressions import Expr
 from ...model.gdp import Model
 from ...rational import ONE, ZERO
 from ..builder import Builder
@@ -17,40 +20,48 @@ from ..formulation import Formulation
 from ..sources import Source
 
 Occurrences = dict[str, tuple[Atom, Path]]
+Body = Callable[[Constraint, Path], Expr]
 
 
-@collector_paused()
 def hull(model: Model) -> Formulation:
     """The hull formulation. Each variable in a disjunction needs both bounds."""
-    builder = Builder(model, "hull")
+    return Builder(model, "hull").made_by(add_rows)
+
+
+def add_rows(builder: Builder, body: Body = lambda row, path: row.body) -> None:
+    """`body` may restate each row in other variables, which the builder has defined."""
     occurring: dict[Disjunction, Occurrences] = {}
-    _collect(model, (), occurring)
+    _collect(builder.scope, (), body, occurring)
     builder.reserve(sum(2 * len(atoms) * len(d.disjuncts) for d, atoms in occurring.items()))
-    with activity("Making the hull"):
-        for path, block in walk(model):
-            checkpoint()
-            if path:
-                _add_perspectives(builder, path)
-            for disjunction in block.disjunctions:
-                _disaggregate(builder, disjunction, path, occurring[disjunction])
-        return builder.finish()
+    for disjunction in builder.scope:
+        _disaggregate(builder, disjunction, (), occurring[disjunction])
+    for path, disjunct in builder.disjuncts():
+        _add_perspectives(builder, path, body)
+        for disjunction in disjunct.disjunctions:
+            _disaggregate(builder, disjunction, path, occurring[disjunction])
 
 
-def _collect(block: Block, path: Path, occurring: dict[Disjunction, Occurrences]) -> Occurrences:
-    """The atoms of a block's rows at any depth, each with one place where it occurs."""
-    found = {x.name: (x, path) for c in block.constraints for x in c.body.terms}
-    for disjunction in block.disjunctions:
+def _collect(
+    disjunctions: Sequence[Disjunction],
+    path: Path,
+    body: Body,
+    occurring: dict[Disjunction, Occurrences],
+) -> None:
+    """Note the atoms of each disjunction's rows at any depth, with one place where they occur."""
+    for disjunction in disjunctions:
         atoms = occurring[disjunction] = {}
         for d in disjunction.disjuncts:
-            atoms |= {k: v for k, v in _collect(d, (*path, d), occurring).items() if k not in atoms}
-        found |= {k: v for k, v in atoms.items() if k not in found}
-    return found
+            place = (*path, d)
+            _collect(d.disjunctions, place, body, occurring)
+            own = {x.name: (x, place) for c in d.constraints for x in body(c, place).terms}
+            for found in (own, *(occurring[inner] for inner in d.disjunctions)):
+                atoms |= {name: where for name, where in found.items() if name not in atoms}
 
 
 def _disaggregate(
     builder: Builder, disjunction: Disjunction, path: Path, atoms: Occurrences
 ) -> None:
-    places = [((*path, d), d.name, builder.indicator((d,))) for d in disjunction.disjuncts]
+    places = [((*path, d), d.name, builder.indicator(d)) for d in disjunction.disjuncts]
     rows, minus_one = builder.rows, -ONE
     for name, (x, seen_in) in atoms.items():
         low, high = builder.needed_end(x, False, seen_in), builder.needed_end(x, True, seen_in)
@@ -72,11 +83,11 @@ def _disaggregate(
         rows.append(Row(total, ZERO, True, Source("copies", (x, disjunction), path)))
 
 
-def _add_perspectives(builder: Builder, path: Path) -> None:
-    y, name = builder.indicator(path), path[-1].name
+def _add_perspectives(builder: Builder, path: Path, body: Body) -> None:
+    y, name = builder.indicator(path[-1]), path[-1].name
     for constraint in path[-1].constraints:
-        body = constraint.body
-        terms = {builder.copies[x.name, name]: a for x, a in body.terms.items()}
-        if body.constant:
-            terms[y] = body.constant
+        h = body(constraint, path)
+        terms = {builder.copies[x.name, name]: a for x, a in h.terms.items()}
+        if h.constant:
+            terms[y] = h.constant
         builder.add(Affine(terms), constraint.sense, Source("constraint", constraint, path))

@@ -10,8 +10,10 @@ from ...exact.polyhedra.planar import Region
 from ...exact.polyhedra.polyhedron import Affine, Polyhedron, Row, negated
 from ...exact.search.tracing import trace
 from ...inference.maxima import Contexts, declared_bounds
+from ...model.atoms import Atom
+from ...model.constraints import Constraint
 from ...model.disjunctions import Block, Disjunct, Path
-from ...model.expressions import Atom, Constraint, Expr
+from ...model.expressions import Expr
 from ...model.gdp import Model
 from ...rational import ONE, ZERO, Q
 

@@ -1,8 +1,9 @@
 """What every study returns: rows that print as a table."""
 
 from collections.abc import Sequence
-from typing import Any, Generic, Protocol, TypeVar, overload
+from typing import Generic, Protocol, TypeVar, overload
 
+from ...display import shown
 from ...errors import unknown_name
 
 
@@ -37,17 +38,12 @@ class Report(Sequence[Row], Generic[Row]):
                 return row
         raise unknown_name("row", key, (row.name for row in self.rows))
 
-    def _table(self) -> Any:
-        from ...view.reports.area import table_of
-
-        return table_of(self)
-
     def table(self, style: str = "text") -> str:
         """The table as `text`, `markdown`, `csv`, `latex` or `html`."""
-        return str(self._table().render(style))
+        return str(shown(self, style))
 
     def __repr__(self) -> str:
-        return self.table()
+        return str(shown(self, "repr"))
 
     def _repr_html_(self) -> str:
         return self.table("html")

@@ -1,59 +1,17 @@
-"""Each kind of report as a table, and as JSON."""
+"""A comparison of areas as a table and as JSON."""
 
-from collections.abc import Iterable
-from functools import singledispatch
-from typing import Any
-
-from ...geometry.containment import Verdict
 from ...geometry.convex_sets import ConvexSet
-from ...model.gdp import Model
-from ...reformulate.formulation import Formulation
-from ...studies.check import Finding, Findings
 from ...studies.compare import AreaRow, Comparison, Number, first_area, ratio
 from ...studies.ideal import Ideal
 from ..cells import NOTHING, decimal_cell, exact_cell, exact_json, percent_cell, points_json
-from ..escaping import for_html
 from ..tables import Table
+from .common import Json, json_of, model_notes, reason_notes, size_columns, sizes_json, table_of
 
-Json = dict[str, Any]
-SIZES = ("binary", "integer", "continuous", "constraints")
 BOUNDED_IDEAL = (
     "Approximate: the ideal shadow has too many pieces to list. Its inner bound is spanned by "
     "exact solutions, and its outer bound is a MILP solver's."
 )
 IN_FLOATS = "Approximate: found in floating point, with no proof."
-
-
-@singledispatch
-def table_of(report: object) -> Table:
-    raise TypeError(type(report))
-
-
-@singledispatch
-def json_of(report: object) -> Json:
-    raise TypeError(type(report))
-
-
-def sizes_json(formulation: Formulation | None) -> Json:
-    return {size: getattr(formulation, size, None) for size in SIZES}
-
-
-def size_columns(made: list[Formulation | None]) -> tuple[list[str], list[list[str]]]:
-    shown = [s for s in SIZES if s != "integer" or any(f and f.integer for f in made)]
-    return shown, [[str(getattr(f, size, NOTHING)) for size in shown] for f in made]
-
-
-def model_notes(model: Model) -> list[str]:
-    approximation = model.lineage.approximation
-    return [] if approximation is None else [str(approximation)]
-
-
-def reason_notes(reasons: Iterable[tuple[str, str | None]]) -> list[str]:
-    """Each reason once, after the names of the rows that it is about."""
-    names: dict[str | None, list[str]] = {}
-    for name, reason in reasons:
-        names.setdefault(reason, []).append(name)
-    return [f"{', '.join(group)}: {reason}" for reason, group in names.items() if reason]
 
 
 def _axis_labels(report: Comparison) -> list[str]:
@@ -133,62 +91,3 @@ def _comparison_json(report: Comparison) -> Json:
         }
         rows.append(_area_json(own, best) | bounds | {"exact": best.exact})
     return {"axes": _axis_labels(report), "rows": rows}
-
-
-def verdict_html(verdict: Verdict) -> str:
-    sentence, *rest = map(for_html, repr(verdict).splitlines())
-    sources = "".join(f"<li><code>{line.strip()}</code></li>" for line in rest[1:])
-    return f"<p><b>{sentence}</b></p>" + (f"<p>{rest[0]}</p><ul>{sources}</ul>" if rest else "")
-
-
-def _mark(finding: Finding) -> str:
-    if finding.status == "proved":
-        return {True: "⊂", False: "=", None: "⊆"}[finding.strict]
-    return "no" if finding.status == "refuted" else "?"
-
-
-@table_of.register
-def _findings_table(report: Findings) -> Table:
-    space = "in the space of the variables and Booleans"
-    title = "Containment " + (f"on ({', '.join(map(str, report.axes))})" if report.axes else space)
-    rough = any(row.verdict is not None and row.verdict.approximate for row in report)
-    notes = ["Approximate: these are formulations of the linearized model."] * rough
-    if report.complete:
-        names = list(dict.fromkeys(row.inner for row in report))
-        marks = {(row.inner, row.outer): _mark(row) for row in report}
-        numbers = [str(k + 1) for k in range(len(names))]
-        rows = [
-            [f"{k} {inner}", *(marks.get((inner, outer), "=") for outer in names)]
-            for k, inner in zip(numbers, names, strict=True)
-        ]
-        key = "Is the row inside the column?  ⊂ strictly,  = equal,  no: a witness lies outside."
-        key += "  ⊆ yes, with the converse open,  ? undecided." * ("?" in marks.values())
-        notes += dict.fromkeys(row.reason for row in report if row.reason)
-        notes += dict.fromkeys(
-            str(c) for r in report if (c := r.verdict is not None and r.verdict.conflict)
-        )
-        return Table(title, ["formulation", *numbers], rows, [key, *notes], approximate=rough)
-    for row in report:
-        notes += [f"{row.name}: {row.reason}"] if row.reason else []
-        notes += [] if row.verdict is None else row.verdict.explanation()
-    rows = [[row.inner, row.outer, row.status, row.theorem or ""] for row in report]
-    return Table(title, ["inner", "outer", "status", "claim"], rows, notes, range(4), rough)
-
-
-def _finding_json(row: Finding) -> Json:
-    fields = ("inner", "outer", "status", "strict", "theorem", "reason")
-    found: Json = {field: getattr(row, field) for field in fields}
-    found |= {"witness": None, "cut": None, "sources": [], "approximate": None}
-    if (verdict := row.verdict) is not None:
-        if verdict.witness is not None:
-            found["witness"] = {name: exact_json(v) for name, v in verdict.witness.items()}
-        found |= {"cut": verdict.cut, "approximate": verdict.approximate}
-        found["reason"] = row.reason or (verdict.conflict and str(verdict.conflict))
-        found["sources"] = list(map(str, verdict.sources))
-    return found
-
-
-@json_of.register
-def _findings_json(report: Findings) -> Json:
-    axes = report.axes and list(map(str, report.axes))
-    return {"axes": axes or None, "rows": [_finding_json(row) for row in report]}

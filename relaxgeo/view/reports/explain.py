@@ -1,13 +1,13 @@
-"""Explanations and scans as text, tables and JSON."""
+"""An explanation as text, as a table and as JSON."""
 
 import math
 
+from ...display import shown
 from ...geometry.convex_sets import point_text
 from ...studies.explain import EdgeRow, Explanation
-from ...studies.scan import Scan
-from ..cells import NOTHING, decimal_cell, exact_json, points_json
+from ..cells import exact_json, points_json
 from ..tables import Table
-from .area import Json, json_of, model_notes, table_of
+from .common import Json, json_of, model_notes, table_of
 
 SHOWN = 6  # sources of one edge
 
@@ -46,7 +46,10 @@ def _notes(report: Explanation) -> list[str]:
     return notes + model_notes(report.shadow.formulation.model)
 
 
-def explanation_text(report: Explanation) -> str:
+@shown.register
+def _explanation_text(report: Explanation, style: str) -> str:
+    if style != "repr":
+        return table_of(report).render(style)
     lines = [_title(report)]
     for row in report:
         mark = f"   [{_mark(row)}]" if row.distance is not None else ""
@@ -94,40 +97,3 @@ def _explanation_json(report: Explanation) -> Json:
         for vertex, d in report.outside.items()
     ]
     return {"edges": edges, "vertices_outside": outside}
-
-
-@table_of.register
-def _scan_table(report: Scan) -> Table:
-    rows = [
-        [
-            *row.axes,
-            *map(decimal_cell, (row.outer_area, row.inner_area)),
-            decimal_cell(row.ratio, 4),
-        ]
-        for row in report
-    ]
-    notes = [
-        f"{len(report):,} pair{'s' * (len(report) > 1)} scanned, {report.left_out:,} left out."
-    ]
-    if any(row.ratio is None and not row.error for row in report):
-        notes.append(f"A ratio of {NOTHING} means that both areas are zero, or both infinite.")
-    notes += [f"{row.name}: {row.reason}" for row in report if row.reason]
-    rough = model_notes(report.inner.model) or model_notes(report.outer.model)
-    title = f"Areas of {report.outer.name} (outer) over {report.inner.name} (inner)"
-    header = ["first", "second", "outer area", "inner area", "ratio"]
-    return Table(title, header, rows, notes + rough, (0, 1), bool(rough))
-
-
-@json_of.register
-def _scan_json(report: Scan) -> Json:
-    rows = [
-        {
-            "axes": list(row.axes),
-            **{key: exact_json(getattr(row, key)) for key in ("outer_area", "inner_area", "ratio")},
-            "reason": row.reason,
-        }
-        for row in report
-    ]
-    rough = report.outer.approximate or report.inner.approximate
-    names = {"outer": report.outer.name, "inner": report.inner.name}
-    return names | {"rows": rows, "left_out": report.left_out, "approximate": rough}

@@ -6,7 +6,7 @@ from ...solvers.solve import Solution
 from ...studies.rank import Ranking, SolveRow
 from ..cells import NOTHING, percent_cell
 from ..tables import Table
-from .area import Json, json_of, model_notes, reason_notes, size_columns, sizes_json, table_of
+from .common import Json, json_of, model_notes, reason_notes, size_columns, sizes_json, table_of
 
 
 def number_cell(value: float | None) -> str:

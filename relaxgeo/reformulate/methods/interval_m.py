@@ -1,0 +1,51 @@
+"""Interval-M. A row h ≤ 0 of a disjunct on the path y_1 … y_n becomes
+
+    h ≤ Σ_k (T_{k−1} − T_k)(1 − y_k),    T_n = 0,
+
+where T_k bounds h on the box that the one-variable rows of the first k disjuncts leave.
+"""
+
+from collections.abc import Sequence
+
+from ...inference.maxima import Interval, is_empty, narrowed
+from ...model.constraints import Constraint, is_absurd
+from ...model.disjunctions import Path
+from ...model.expressions import Expr
+from ...model.gdp import Model
+from ...rational import Q
+from ..builder import Builder
+from ..formulation import Formulation
+from ..switched_rows import add_by_levels
+
+Box = dict[str, Interval]
+
+
+def interval_m(model: Model) -> Formulation:
+    """An M for each row and level, from the bounds as the ancestors narrow them."""
+    return Builder(model, "interval-m").made_by(add_rows)
+
+
+def add_rows(builder: Builder) -> None:
+    boxes: dict[Path, Box | None] = {(): {}}
+    for path, disjunct in builder.disjuncts():
+        if disjunct.disjunctions:
+            boxes[path] = _narrowed_box(builder, boxes[path[:-1]], disjunct.constraints)
+
+    def ceiling(h: Expr, path: Path, level: int) -> Q:
+        return builder.ceiling(h, path, boxes[path[:level]])
+
+    add_by_levels(builder, ceiling, lambda path: boxes[path] is not None)
+
+
+def _narrowed_box(builder: Builder, outer: Box | None, rows: Sequence[Constraint]) -> Box | None:
+    if outer is None or any(map(is_absurd, rows)):
+        return None
+    box = dict(outer)
+    for row in rows:
+        if len(row.body.terms) == 1:
+            (x,) = row.body.terms
+            ends = box.get(x.name) or tuple(
+                builder.bounds.global_end(x, up) for up in (False, True)
+            )
+            box[x.name] = narrowed((ends[0], ends[1]), row)
+    return None if any(map(is_empty, box.values())) else box

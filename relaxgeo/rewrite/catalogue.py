@@ -1,0 +1,40 @@
+"""The table of rewrites. Forms, help texts, recipes and the shared tests all come from it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..model.gdp import Model
+from ..rational import parse
+from .basic_steps import basic_steps, multiply
+from .linearize import linearize
+from .single_level import single_level
+
+
+class Rewrite(NamedTuple):
+    """`apply` takes a model, the limit of basic steps, and the arguments that a lineage lists."""
+
+    apply: Callable[..., Model]
+    form: str | None = None  # its name in METHOD:FORM, if it needs no argument
+    summary: str = ""
+
+
+REWRITES = {
+    "single_level": Rewrite(lambda m, _: single_level(m), "equivalent", "all on one level"),
+    "basic_steps": Rewrite(lambda m, n: basic_steps(m, limit=n), "basic-step", "multiplied out"),
+    "flatten": Rewrite(lambda m, n, *names: basic_steps(m, names, limit=n)),
+    "multiply": Rewrite(lambda m, n, *names: multiply(m, *names, limit=n)),
+    "linearize": Rewrite(lambda m, _, *tolerance: linearize(m, *map(parse, tolerance))),
+}
+NESTED = "nested"  # the model as it is written
+STEPS = {rewrite.form: step for step, rewrite in REWRITES.items() if rewrite.form}
+FORMS = (NESTED, *STEPS)
+
+
+def replayed(model: Model, steps: Iterable[Sequence[str]], limit: int) -> Model:
+    """A model after the rewrites that a lineage lists."""
+    for step, *arguments in steps:
+        if step not in REWRITES:
+            raise InputError(f"{step!r} is no rewrite that this relaxgeo knows.")
+        model = REWRITES[step].apply(model, limit, *arguments)
+    return model

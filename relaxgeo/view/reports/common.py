@@ -1,0 +1,52 @@
+"""The two renderings of a report, and the parts that several share."""
+
+from collections.abc import Iterable
+from functools import singledispatch
+from typing import Any
+
+from ...display import shown
+from ...model.gdp import Model
+from ...reformulate.formulation import Formulation
+from ...studies.plumbing.report import Report
+from ..cells import NOTHING
+from ..tables import Table
+
+Json = dict[str, Any]
+SIZES = ("binary", "integer", "continuous", "constraints")
+
+
+@singledispatch
+def table_of(report: object) -> Table:
+    raise TypeError(type(report))
+
+
+@singledispatch
+def json_of(report: object) -> Json:
+    raise TypeError(type(report))
+
+
+@shown.register(Report)
+def _report_text(report: Report[Any], style: str) -> str:
+    return table_of(report).render("text" if style == "repr" else style)
+
+
+def sizes_json(formulation: Formulation | None) -> Json:
+    return {size: getattr(formulation, size, None) for size in SIZES}
+
+
+def size_columns(made: list[Formulation | None]) -> tuple[list[str], list[list[str]]]:
+    sizes = [s for s in SIZES if s != "integer" or any(f and f.integer for f in made)]
+    return sizes, [[str(getattr(f, size, NOTHING)) for size in sizes] for f in made]
+
+
+def model_notes(model: Model) -> list[str]:
+    approximation = model.lineage.approximation
+    return [] if approximation is None else [str(approximation)]
+
+
+def reason_notes(reasons: Iterable[tuple[str, str | None]]) -> list[str]:
+    """Each reason once, after the names of the rows that it is about."""
+    names: dict[str | None, list[str]] = {}
+    for name, reason in reasons:
+        names.setdefault(reason, []).append(name)
+    return [f"{', '.join(group)}: {reason}" for reason, group in names.items() if reason]
