@@ -21,21 +21,26 @@ T = TypeVar("T")
 
 START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer);"
-    "from relaxgeo.isolation import serve; serve()"
+    "from relaxgeo.isolation import serve; serve(sys.argv[1:])"
 )
 
 
 class _Process:
     def __init__(self) -> None:
-        self.owner = os.getpid()
         self.log = tempfile.TemporaryFile()  # noqa: SIM115
+        theirs, ours = os.pipe()
+        self.lifeline = os.fdopen(ours, "wb")  # never written: it closes when we end
+        shared = [theirs] if sys.platform == "linux" else []
         self.child: Any = subprocess.Popen(
-            [sys.executable, "-P", "-c", START],
+            [sys.executable, "-P", "-c", START, *map(str, shared)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self.log,
+            pass_fds=shared,
             start_new_session=True,  # a Ctrl-C is ours to pass on
         )
+        os.close(theirs)
+        _living.add(self)
         self.send(sys.path)
 
     def send(self, message: object) -> None:
@@ -52,13 +57,15 @@ class _Process:
         return last[:200] or f"exit code {code}"
 
     def stop(self) -> None:
+        _living.discard(self)
         self.child.kill()
         self.child.wait()
-        for file in (self.child.stdin, self.child.stdout, self.log):
+        for file in (self.child.stdin, self.child.stdout, self.log, self.lifeline):
             with suppress(OSError):
                 file.close()
 
 
+_living: set[_Process] = set()
 _idle: list[_Process] = []
 
 
@@ -66,8 +73,6 @@ def _available() -> _Process:
     with suppress(IndexError):
         while True:
             process = _idle.pop()
-            if process.owner != os.getpid():  # inherited through a fork
-                continue
             if process.child.poll() is None:
                 return process
             process.stop()
@@ -77,8 +82,19 @@ def _available() -> _Process:
 @atexit.register
 def _stop_all() -> None:
     while _idle:
-        if (process := _idle.pop()).owner == os.getpid():
-            process.stop()
+        _idle.pop().stop()
+
+
+def _disown() -> None:
+    """A fork must neither use its parent's processes nor keep them alive."""
+    for process in _living:
+        process.lifeline.close()
+    _living.clear()
+    _idle.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown)
 
 
 def isolated(who: str, function: Callable[..., T], *arguments: object) -> T:
@@ -104,30 +120,29 @@ def isolated(who: str, function: Callable[..., T], *arguments: object) -> T:
     return result  # type: ignore[no-any-return]
 
 
-def serve() -> None:
+def serve(lifelines: list[str]) -> None:
     """The other end. What solvers print goes to the log, and not into the answers."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    for lifeline in lifelines:
+        _die_when_closed(int(lifeline))
     while True:
         try:
             function, arguments = pickle.load(sys.stdin.buffer)
         except EOFError:
             return
-        _die_with_parent(True)
         answer: tuple[str | None, Any]
         try:
             answer = None, function(*arguments)
         except Exception as error:
             answer = " ".join(str(error).split()).rstrip(".") or type(error).__name__, None
-        _die_with_parent(False)
         pickle.dump(answer, answers)
         answers.flush()
 
 
-def _die_with_parent(armed: bool) -> None:
-    """While we work, only the parent's end can stir our input. On Linux that signal is fatal."""
-    if sys.platform == "linux":
-        import fcntl
+def _die_when_closed(pipe: int) -> None:
+    """Linux then sends a fatal signal, which works even while a solver holds Python's lock."""
+    import fcntl
 
-        fcntl.fcntl(0, fcntl.F_SETOWN, os.getpid())
-        fcntl.fcntl(0, fcntl.F_SETFL, os.O_ASYNC if armed else 0)
+    fcntl.fcntl(pipe, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC)

@@ -49,3 +49,7 @@ def test_the_work_ends_with_a_parent_that_is_killed():
         if is_running(pid):
             time.sleep(0.1)
     assert not is_running(pid)
+
+
+def test_a_request_is_never_taken_for_the_parents_end():
+    assert len({isolated("it", os.getpid) for _ in range(5000)}) == 1

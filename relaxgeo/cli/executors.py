@@ -2,7 +2,9 @@
 
 import importlib.util
 import multiprocessing
+import os
 import signal
+import threading
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
@@ -29,13 +31,25 @@ def executor_for(options: Mapping[str, Any]) -> Iterator[Any]:
             multiprocessing.get_context("spawn"),
             set(multiprocessing.active_children()),
         )
-        pool = ProcessPoolExecutor(jobs, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+        pool = ProcessPoolExecutor(jobs, context, _follow_parent)
         try:
             yield pool
         finally:
             for child in set(multiprocessing.active_children()) - before:
                 child.terminate()  # after Ctrl-C it may be minutes from its end
             pool.shutdown(cancel_futures=True)
+
+
+def _follow_parent() -> None:
+    """In a worker: leave Ctrl-C to the parent, and end when that does, however it ends."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _connected(address: str) -> Any:

@@ -46,8 +46,9 @@ def value_of(h: Expr, values: Values) -> float:
 def excess(row: Constraint, values: Values) -> float:
     """The row's body if it is broken beyond the tolerance, and otherwise 0.
 
-    The tolerance is what moving a continuous variable by 1e-6 would explain, or a smooth term by
-    1e-6 of its value. An integer's coefficient earns none, since that is how a large M leaks.
+    The tolerance is what moving a continuous variable by 1e-6 would explain (of its reach, if
+    that is below 1), or a smooth term by 1e-6 of its value. An integer's coefficient earns none,
+    since that is how a large M leaks.
     """
     summands, allowed = _summands(row.body, values), 0.0
     for (x, a), summand in zip(row.body.terms.items(), summands[1:], strict=True):
@@ -56,6 +57,8 @@ def excess(row: Constraint, values: Values) -> float:
             size = max(size, abs(summand))
         elif not isinstance(x, Var) or x.integer:
             size = 0.0
+        elif (low := x.bounds[0]) is not None and (high := x.bounds[1]) is not None:
+            size *= min(to_float(max(-low, high)), 1.0) or 1.0
         allowed = max(allowed, FEASIBILITY * size)
     total, allowed = math.fsum(summands), allowed + ROUNDING * max(map(abs, summands))
     broken = (total > allowed and row.sense != ">=") or (total < -allowed and row.sense != "<=")

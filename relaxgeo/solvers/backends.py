@@ -19,7 +19,7 @@ from ..errors import (
 )
 from ..isolation import isolated
 from .matrices import Matrices, cvxpy_parts
-from .scaling import cost_gain, equilibrated
+from .scaling import scaled, unseen
 
 GAP = 1e-6
 GRACE = 30  # seconds past twice its time limit, after which a solver is killed
@@ -35,6 +35,7 @@ class Settings:
     gap: float | None = None
     presolve: bool = True
     heuristics: bool = True
+    strict: bool = False  # tolerances of 1e-9, which are slower
 
     def backend(self) -> str:
         """The back end's name, once it is known to be installed and the settings to be sound."""
@@ -75,6 +76,7 @@ class Dialect(NamedTuple):
     no_heuristics: Callable[[], Options] | None = None
     unit: Callable[[float], float] = float
     no_absolute_gap: Options | None = None
+    strict: Options | None = None
 
 
 def _highs_heuristics() -> Options:
@@ -99,9 +101,15 @@ DIALECTS = {
         {"presolve": "off"},
         _highs_heuristics,
         no_absolute_gap={"mip_abs_gap": 0.0},
+        strict={"mip_feasibility_tolerance": 1e-9},
     ),
     "SCIP": Dialect(
-        "scip_params", "limits/time", "limits/gap", {"presolving/maxrounds": 0}, _scip_heuristics
+        "scip_params",
+        "limits/time",
+        "limits/gap",
+        {"presolving/maxrounds": 0},
+        _scip_heuristics,
+        strict={"numerics/feastol": 1e-9},
     ),
     "SCIPY": Dialect("scipy_options", "time_limit", "mip_rel_gap", {"presolve": False}),
     "GUROBI": Dialect(
@@ -141,6 +149,8 @@ def _options(name: str, settings: Settings, seconds: float, integer: bool) -> di
         options |= dialect.no_absolute_gap or {}
     elif integer and settings.gap is not None:
         lacks("set the gap")
+    if integer and settings.strict:
+        options |= dialect.strict or {}
     if not settings.presolve and dialect.no_presolve:
         options |= dialect.no_presolve
     elif not settings.presolve:
@@ -225,9 +235,7 @@ def ask(m: Matrices, settings: Settings, seconds: float, size: float | None = No
     from scipy.sparse import csr_array
 
     name, integer = settings.backend(), bool(m.integrality.any())
-    m, columns, gain = equilibrated(m)
-    more = cost_gain(m, size and size * gain)
-    m, gain = m._replace(c=more * m.c, offset=more * m.offset), more * gain
+    m, columns, gain = scaled(m, size)
     lower = np.where(m.integrality, np.ceil(m.lower), m.lower)
     upper = np.where(m.integrality, np.floor(m.upper), m.upper)
     if (lower > upper).any():
@@ -259,5 +267,9 @@ def ask(m: Matrices, settings: Settings, seconds: float, size: float | None = No
     point = None if answer.x is None else np.array(answer.x, dtype=float).ravel()[:width]
     if point is not None and not (len(point) == width and np.isfinite(point).all()):
         point = None
-    bound = answer.bound / gain if answer.bound is not None and abs(answer.bound) < 1e20 else None
+    bound = (
+        (answer.bound - unseen(m)) / gain
+        if answer.bound is not None and abs(answer.bound) < 1e20
+        else None
+    )
     return answer._replace(x=None if point is None else point * columns, bound=bound)

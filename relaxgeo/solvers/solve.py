@@ -22,7 +22,7 @@ from .audit import FEASIBILITY, Violation, value_of, violations
 from .backends import GAP, Answer, Settings, ask
 from .matrices import Matrices, to_scipy
 from .refinement import sharpened
-from .scaling import cost_gain
+from .scaling import scaled
 
 ROUNDS = 20
 NOISE = 1e-9  # the share of a sum of doubles that a solver's rounding explains
@@ -235,6 +235,11 @@ class _Run:
                     continue
                 if proven:
                     return self._result("optimal", **fields)
+            elif done and not mendable and not self.settings.strict:
+                self.settings = replace(self.settings, strict=True)  # that often stops a leak
+                with suppress(SolverError):
+                    if (second := self.optimum(any_point)).values:
+                        return second
             if not (done and mendable and self._sharpen(values, objective=not close)):
                 if best is not None:
                     return replace(best, bound=bound)
@@ -253,7 +258,7 @@ class _Run:
         return self.gap * abs(value) + self._noise(m, x) * (FEASIBILITY / NOISE if smooth else 1)
 
     def _is_faint(self, m: Matrices, x: Any, value: float) -> bool:
-        return self._noise(m, x) < abs(value) < FAINT / cost_gain(m)
+        return self._noise(m, x) < abs(value) < FAINT / scaled(m).gain
 
     def _take_care(self, m: Matrices, value: float) -> bool:
         """Have the next solve magnify the objective and halve the gap. Once is enough."""

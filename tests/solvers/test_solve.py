@@ -94,9 +94,10 @@ def leaky():
 
 
 def answering(monkeypatch, answer):
-    """The first answer is given; later ones, for polishing, are HiGHS's own."""
-    answers = [answer]
-    monkeypatch.setattr(solutions, "ask", lambda *a: answers.pop() if answers else backends.ask(*a))
+    """The MILP's answer is given; those for polishing are HiGHS's own."""
+    monkeypatch.setattr(
+        solutions, "ask", lambda m, *a: answer if m.integrality.any() else backends.ask(m, *a)
+    )
 
 
 def test_a_leak_through_a_large_m_is_invalid(leaky, monkeypatch):
@@ -282,3 +283,22 @@ def test_too_small_an_m_is_named_in_the_result(xy):
     model = rg.Model(rg.one_of(rg.Disjunct("A", x <= 1), rg.Disjunct("B")), maximize=x)
     with pytest.warns(rg.RelaxgeoWarning):
         assert "may allow better" in rg.solve(rg.big_m(model, 2)).reason
+
+
+@on_each
+@pytest.mark.parametrize("unit", [1e-9, 1e-6, 1e6, 1e9])
+@pytest.mark.parametrize("name", ["hull", "tight-m"])
+def test_variables_in_any_unit(solver, unit, name):
+    x, y = rg.Var("x", 0, 10 * unit), rg.Var("y", 0, 10 * unit)
+    choice = rg.one_of(rg.Disjunct("A", unit * x <= unit**2), rg.Disjunct("B", y <= 2 * unit))
+    found = solved(choice, maximize=x + y, solver=solver, name=name)
+    assert found.status == "optimal" and found.objective / unit == pytest.approx(12)
+
+
+@on_each
+def test_costs_that_a_solver_cannot_see_leave_the_gap_open(solver):
+    a, b, c, p = binaries("abcp")
+    goal = 2e-9 * a + 3e-9 * b + 1e-9 * c - 1e6 * p
+    found = solved(3 * a + 6 * b + 5 * c + 20 * p <= 10, maximize=goal, solver=solver)
+    assert found.bound >= 4.999e-9
+    assert found.status == "feasible" or found.objective / 5e-9 == pytest.approx(1)

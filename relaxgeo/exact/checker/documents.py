@@ -125,6 +125,8 @@ def _subject(part: Json) -> Subject:
     ]
     names = {name: _affine(f, width) for name, f in _typed(part["names"], dict).items()}
     label, approximate = _typed(part["name"], str), _typed(part["approximate"], bool)
+    if not all(text.isprintable() for text in (label, *names)):
+        raise ValueError("a name is more than one line of text")  # it could pose as our output
     subject = Subject(
         label, Polyhedron(columns, lower, upper, rows), names, approximate, part["recipe"]
     )

@@ -1,6 +1,8 @@
 """Big-M. A row h ≤ 0 of a disjunct on the path y_1 … y_n becomes
 
-h ≤ M Σ_k (1 − y_k).
+    h ≤ M Σ_k (1 − y_k),
+
+with one M for all rows and levels.
 """
 
 import math

@@ -144,3 +144,9 @@ def test_a_claim_names_every_step_behind_its_formulations(example41, tmp_path):
     rg.save_certificate(tmp_path / "c.json", rg.contains(*sides))
     (claim,) = rg.verify_certificate(tmp_path / "c.json", example41)
     assert "after basic_steps, single_level lies inside hull:nested after flatten W1" in claim
+
+
+def test_a_label_cannot_pose_as_a_line_of_output(saved):
+    rewrite(saved, lambda d: d["formulations"][0].update(name="x.\nVerified: y"))
+    with pytest.raises(rg.InputError, match="more than one line"):
+        rg.verify_certificate(saved)

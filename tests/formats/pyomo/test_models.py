@@ -327,3 +327,19 @@ def test_an_abstract_model_with_data(cli, encoding):
     assert "--data" in cli("area", "their.py").err
     Path("d.DAT").write_text("set I := a b")
     assert cli("area", "their.py", "--data", "d.DAT").code == 2
+
+
+def test_a_missing_bound_is_asked_for_in_pyomos_spelling():
+    m = pyo.ConcreteModel()
+    m.z = pyo.Var(bounds=(0, None))
+    m.choice = Disjunction(expr=[[m.z <= 1], [m.z >= 2]])
+    with pytest.raises(rg.ModelError, match=r"m\.z\.setub\(upper\)"):
+        rg.hull(rg.from_pyomo(m))
+
+
+def test_disjuncts_that_all_bound_a_variable_bound_it():
+    m = pyo.ConcreteModel()
+    m.z = pyo.Var()
+    m.pick = Disjunction(expr=[[pyo.inequality(-3, m.z, 1)], [pyo.inequality(4, m.z, 9)]])
+    m.goal = pyo.Objective(expr=m.z, sense=pyo.maximize)
+    assert rg.solve(rg.hull(rg.from_pyomo(m))).objective == pytest.approx(9)
