@@ -22,15 +22,20 @@ from .model.functions import exp, log, sqrt
 from .model.gdp import Model
 from .model.logic import Bool, at_least, at_most, exactly
 from .model.variables import Var
-from .reformulate.catalogue import formulate
+from .reformulate.cuts import with_cuts
 from .reformulate.formulation import Formulation
 from .reformulate.methods.big_m import big_m
 from .reformulate.methods.hull import hull
 from .reformulate.methods.interval_m import interval_m
+from .reformulate.methods.multi_m import multi_m
+from .reformulate.methods.p_split import p_split
 from .reformulate.methods.tight_m import tight_m
+from .reformulate.recipes import formulate
 from .rewrite.basic_steps import basic_steps, multiply
 from .rewrite.linearize import linearize
+from .rewrite.recover import recover
 from .rewrite.single_level import single_level
+from .rewrite.tighten import tighten
 from .solvers.matrices import to_cvxpy, to_scipy
 from .solvers.solve import Solution, solve
 from .studies.compare import compare
@@ -79,19 +84,24 @@ __all__ = [
     "linearize",
     "load",
     "log",
+    "multi_m",
     "multiply",
     "one_of",
+    "p_split",
     "plot",
     "project",
     "rank",
+    "recover",
     "save_certificate",
     "scan",
     "single_level",
     "solve",
     "sqrt",
     "tight_m",
+    "tighten",
     "to_cdd",
     "to_cvxpy",
     "to_scipy",
     "verify_certificate",
+    "with_cuts",
 ]

@@ -43,6 +43,10 @@ class RelaxgeoWarning(UserWarning):
     """The result stands, but there is something to know about it."""
 
 
+class Note(RelaxgeoWarning):
+    """Nothing is wrong, but a step did less than its name suggests."""
+
+
 def unknown_name(what: str, name: str, known: Iterable[str]) -> UnknownNameError:
     """The error for a misspelt name, with the nearest known ones."""
     names = list(known)

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from decimal import Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -49,6 +49,15 @@ def to_float(value: Q | float) -> float:
         return float(value)
     except OverflowError:
         return math.inf if value > 0 else -math.inf
+
+
+def outward(value: Q, up: bool, digits: int = 6) -> Q:
+    """A short number at least, or at most, the value: the value itself if that is short."""
+    if value.denominator <= 1000 and abs(value.numerator) < 10**digits:
+        return value
+    context = Context(prec=digits, rounding=ROUND_CEILING if up else ROUND_FLOOR)
+    short = context.divide(Decimal(int(value.numerator)), Decimal(int(value.denominator)))
+    return Q(*short.as_integer_ratio())
 
 
 def exact_text(value: Q | float) -> str:

@@ -1,24 +1,31 @@
 """Seeded random models, and answers found without the code under test."""
 
 import itertools
+import math
 import operator
 import random
 import warnings
+from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 
 import cdd
 import cdd.gmp
 
 import relaxgeo as rg
+from relaxgeo.exact.polyhedra.planar import span
 from relaxgeo.model.disjunctions import walk
+from relaxgeo.rational import Q
 from relaxgeo.reformulate.catalogue import NAMES
 
 
-def random_model(seed, depth=3, variables=2, logic=True, siblings=True, objective=False):
+def random_model(
+    seed, depth=3, variables=2, logic=True, siblings=True, objective=False, integer=False
+):
     """Slanted rows, equalities, negative bounds and logic, nested exactly `depth` deep."""
     rng, counter = random.Random(seed), itertools.count(1)
     xs = [rg.Var(f"x{k}", rng.randint(-6, 1), rng.randint(4, 9)) for k in range(variables)]
-    made, free = [], rg.Bool("T")
+    made, free, n = [], rg.Bool("T"), rg.Var("n", -0.5, 1, integer=True) if integer else None
 
     def row(near):
         used = rng.sample(range(variables), rng.randint(1, min(variables, 3)))
@@ -26,6 +33,8 @@ def random_model(seed, depth=3, variables=2, logic=True, siblings=True, objectiv
         body = sum(a[k] * (xs[k] - near[k]) for k in used)
         if logic and rng.random() < 0.08:
             body += rng.choice([free, *made]).binary
+        if integer and rng.random() < 0.3:
+            body += rng.choice([-2, 1, 3]) * n
         kind = rng.random()
         return body == 0 if kind < 0.12 else body <= rng.randint(0, 3)
 
@@ -55,6 +64,8 @@ def random_model(seed, depth=3, variables=2, logic=True, siblings=True, objectiv
         )
     if logic and rng.random() < 0.7:
         items.append(rng.choice(made).implies(random_proposition(rng, [free, *made], 2)))
+    if integer:
+        items.append(xs[0] - centre[0] <= 1 + 40 * rng.choice([n, free.binary, made[0].binary]))
     goal = sum(rng.randint(-4, 4) * x for x in xs) + rng.choice(made).binary
     return rg.Model(items, maximize=goal if objective else None)
 
@@ -77,12 +88,39 @@ def random_proposition(rng, bools, depth):
 def quietly(model, name, **options):
     """Random models may have disjuncts that cannot hold, which earns a warning."""
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*fixed to false")
+        warnings.filterwarnings("ignore", ".*(fixed to false|has no solution)")
         return rg.formulate(model, name, **options)
 
 
-def all_formulations(model):
-    return [quietly(model, name) for name in NAMES]
+def some_names(seed, count=12):
+    """A few seeds in a row go through the whole catalogue."""
+    return [NAMES[(seed * count + k) * 7 % len(NAMES)] for k in range(count)]
+
+
+def solutions(model):
+    """By cddlib: for each value of the Booleans and integers, the polygon of (x0, x1)."""
+    found, whole = {}, [x for x in model.variables if x.integer]
+    ranges = [range(math.ceil(x.lower), math.floor(x.upper) + 1) for x in whole]
+    a, b = ([x.name for x in model.variables].index(name) for name in ("x0", "x1"))
+    for (truth, rows), values in itertools.product(selections(model), itertools.product(*ranges)):
+        fixed = dict(zip(whole, values, strict=True))
+        if vertices := piece_vertices(model, truth, [*rows, *(x == v for x, v in fixed.items())]):
+            key = frozenset([*truth.items(), *((x.name, v) for x, v in fixed.items())])
+            found[key] = {span((Q(v[a]), Q(v[b])) for v in vertices)}
+    return found
+
+
+def admitted(formulation):
+    """The same, as a formulation has it."""
+    found, model = defaultdict(set), formulation.model.original
+    names = [x.name for x in model.atoms.values() if getattr(x, "integer", True)]
+    for point in integer_points(formulation):
+        piece = formulation.polyhedron.fixed({j: Q(v) for j, v in point.items()})
+        shadow = rg.project(replace(formulation, polyhedron=piece), "x0", "x1")
+        if shadow.kind != "empty":
+            values = ((name, int(formulation.coordinates[name].at(point))) for name in names)
+            found[frozenset(values)].add(shadow.region)
+    return found
 
 
 def selections(model):
@@ -187,7 +225,7 @@ def integer_points(formulation):
             yield point
             return
         j = order[len(point)]
-        for value in range(int(p.lower[j]), int(p.upper[j]) + 1):
+        for value in range(int(math.ceil(p.lower[j])), int(math.floor(p.upper[j])) + 1):
             yield from extend(point | {j: value})
 
     return extend({})

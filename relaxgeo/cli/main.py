@@ -14,8 +14,10 @@ from .commands.check import check
 from .commands.examples import examples
 from .commands.export import export
 from .commands.plot import plot
+from .commands.recover import recover
 from .commands.scan import scan
 from .commands.solve import solve
+from .commands.tighten import tighten
 from .commands.verify import verify
 from .terminal import BAD_INPUT, INTERRUPTED, OUR_FAULT, exit_code, say, watched
 
@@ -32,7 +34,7 @@ def relaxgeo() -> None:
     """
 
 
-for command in (area, plot, check, verify, solve, scan, export, examples):
+for command in (area, plot, check, verify, solve, scan, tighten, recover, export, examples):
     relaxgeo.add_command(command)
 
 

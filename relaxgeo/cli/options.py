@@ -19,7 +19,8 @@ from ..formats.loading import is_python, load
 from ..geometry.shadows import ROUTES
 from ..model.gdp import Model
 from ..rational import Q, parse
-from ..reformulate.catalogue import METHODS, TABLE_4_1, Recipe
+from ..reformulate.catalogue import ALL, METHODS, PLAIN, TABLE_4_1, changes_flat
+from ..reformulate.recipes import Recipe, options_of
 from ..rewrite.basic_steps import MAX_DISJUNCTS
 from ..rewrite.catalogue import FORMS
 from ..solvers.backends import Settings
@@ -64,10 +65,27 @@ loading_options = _together(
     ),
     click.option("--data", metavar="FILE", help="The data of an abstract Pyomo model."),
 )
+one_model_options = _together(
+    click.argument("sources", metavar="MODEL", callback=lambda _, __, source: (source,)),
+    loading_options,
+)
 model_options = _together(
     click.argument("sources", metavar="MODEL...", nargs=-1, required=True),
     loading_options,
     click.option("--big-m", metavar="M", callback=_rational, help="The constant of big-m."),
+    click.option(
+        "--parts",
+        multiple=True,
+        metavar="N|NAMES",
+        help="How many groups p-split makes; or one group, such as 'x y[*'.  [default: 2]",
+    ),
+    click.option(
+        "--method",
+        "methods",
+        multiple=True,
+        metavar="PATTERN=METHOD",
+        help="Another method for the disjunctions that match, such as 'W[*=hull'.",
+    ),
     click.option(
         "--flatten",
         multiple=True,
@@ -101,7 +119,8 @@ formulation_option = click.option(
     "names",
     multiple=True,
     metavar="NAME",
-    help=f"METHOD:FORM, from {', '.join(METHODS)} and {', '.join(FORMS)}.",
+    help=f"METHOD:FORM, from {', '.join(METHODS)} and {', '.join(FORMS)}. Forms chain with +, "
+    "and +cuts may end a name. 'all' is the whole catalogue.",
 )
 solver_option = click.option(
     "--solver", metavar="NAME", help="A mixed-integer back end of CVXPY.  [default: HIGHS]"
@@ -159,12 +178,27 @@ def parameters_of(settings: Sequence[str]) -> dict[str, object]:
     return parameters
 
 
+def _parts(texts: Sequence[str]) -> object:
+    if len(texts) == 1 and re.fullmatch(r"[+-]?\d{1,9}", texts[0].strip()):
+        return int(texts[0])
+    # A comma parts names too, unless it stands in an index.
+    return [re.findall(r"(?:\[[^\]\s]*\]|\([^)\s]*\)|[^\s,])+", text) for text in texts] or None
+
+
+def _method(text: str) -> tuple[str, str]:
+    pattern, _, method = text.rpartition("=")
+    if not pattern.strip():
+        raise InputError(f"--method {text} is not PATTERN=METHOD. Write, say, --method 'W[*=hull'.")
+    return pattern.strip(), method
+
+
 class Request:
     """The values of the shared options, turned into what the library takes."""
 
     def __init__(self, options: Mapping[str, Any]) -> None:
         self.options = options
         self.names: tuple[str, ...] = options.get("names", ())
+        self.by_name = bool(self.names) and ALL not in self.names  # a missing row is then a failure
         if options.get("certificate"):
             check_certificate_path(options["certificate"])
         if options.get("solver"):
@@ -204,7 +238,8 @@ class Request:
     @cached_property
     def recipe(self) -> Recipe:
         o = self.options
-        return Recipe(o["big_m"], o["max_disjuncts"], o["flatten"], o["multiply"], o["tolerance"])
+        options = options_of(o["big_m"], _parts(o["parts"]), dict(map(_method, o["methods"])))
+        return Recipe(options, o["max_disjuncts"], o["flatten"], o["multiply"], o["tolerance"])
 
     def idle(self, why: str, *keys: str) -> None:
         """Say of each of these options, if it was given, that it has no effect."""
@@ -215,11 +250,13 @@ class Request:
                 say(f"note: {option.opts[-1]} has no effect, since {why}.")
 
     def _noted(self, listed: list[Entry]) -> list[Entry]:
-        names = [str(entry.what) for entry in listed if entry.model.nesting]
-        if not any(name.startswith("big-m") for name in names):
-            self.idle("no row is big-m of a model with disjunctions", "big_m")
+        names = [str(e.what) for e in listed if e.model.nesting or "recovered" in str(e.what)]
+        used = [*names, *(method for _, method in self.recipe.options.methods if names)]
+        for method, option in (("big-m", "big_m"), ("p-split", "parts")):
+            if not any(name.startswith(method) for name in used):
+                self.idle(f"no row is {method} of a model with disjunctions", option)
         if not names:
-            self.idle("there is no disjunction", "flatten", "multiply")
+            self.idle("there is no disjunction", "flatten", "multiply", "methods")
         if not (self.recipe.flatten or self.recipe.multiply or "basic-step" in " ".join(names)):
             self.idle("no row takes basic steps", "max_disjuncts")
         if all(model.is_linear for model in self.models):
@@ -229,12 +266,18 @@ class Request:
     def entries(self, default: tuple[str, ...] = TABLE_4_1) -> list[Entry]:
         if self.rivals:
             return self._noted(rival_entries(self.models, self.names, self.recipe))
-        if self.names and not self.model.nesting and set(self.names) != {"plain"}:
-            say(f"note: {self.model.name} has no disjunction, so every method leaves it as it is.")
+        idle = [n for n in self.names if n not in (ALL, PLAIN) and not changes_flat(n)]
+        if idle and not self.model.nesting:
+            say(
+                f"note: {self.model.name} has no disjunction, so every method leaves it as it is. "
+                "To find them in its rows, try -f hull:recovered."
+            )
         return self._noted(entries(self.model, self.names or None, self.recipe, default))
 
     def named(self, names: Sequence[str]) -> list[Entry]:
         """Among rivals, a name is FILE or FILE:FORMULATION."""
+        if ALL in names:
+            raise InputError("'all' is many formulations, and here one is needed. Name it.")
         if not self.rivals:
             return self._noted(entries(self.model, names, self.recipe))
         files = {str(model.name): model for model in self.models}

@@ -14,9 +14,8 @@ from typing import Any
 import click
 
 from ..effort import activities, activity
-from ..errors import CertificateError, LimitError, RelaxgeoError, RelaxgeoWarning, SolverError
+from ..errors import CertificateError, LimitError, Note, RelaxgeoError, RelaxgeoWarning, SolverError
 from ..formats.certificates.save import save_certificate
-from ..formats.loading import BundledExample
 from ..view.reports.common import json_of, table_of
 
 FINE, FALSE, BAD_INPUT, OPEN, OUR_FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
@@ -103,7 +102,7 @@ def watched() -> Iterator[None]:
     def warn(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
         if str(message) not in said:
             said.add(str(message))
-            say(f"{'note' if category is BundledExample else 'warning'}: {message}")
+            say(f"{'note' if category is Note else 'warning'}: {message}")
 
     token = activities.set(stack)
     thread = threading.Thread(target=_progress, args=(stack, done), daemon=True)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..effort import activity, collector_paused
-from ..errors import InputError, RelaxgeoWarning, listing, unknown_name
+from ..errors import InputError, Note, listing, unknown_name
 from ..model.gdp import Model
 from .cdd.reader import read_cdd
 from .files import read_text, suffix_of
@@ -20,10 +20,6 @@ from .solver_files import read_solver_file
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 READERS = {".mps": read_solver_file, ".lp": read_solver_file, ".ine": read_cdd, ".ext": read_cdd}
-
-
-class BundledExample(RelaxgeoWarning):
-    """A name was taken for one of the bundled examples."""
 
 
 def bundled() -> dict[str, Path]:
@@ -84,7 +80,7 @@ def _located(source: str) -> Path:
     for name in (source, f"{source}.py"):
         if name in examples and not os.path.exists(name):
             message = f"There is no file {source} here, so this is the bundled example."
-            warnings.warn(message, BundledExample, stacklevel=3)
+            warnings.warn(message, Note, stacklevel=3)
             return examples[name]
     siblings = [str(p) for p in path.parent.iterdir()] if os.path.isdir(path.parent) else []
     near = get_close_matches(source, [*siblings, *examples], n=3, cutoff=0.75)

@@ -9,7 +9,8 @@ from functools import cached_property
 
 from ..exact.polyhedra.polyhedron import Affine, Row, affine_sum, coordinate
 from ..model.disjunctions import Path
-from ..rational import ONE
+from ..model.expressions import Expr
+from ..rational import ONE, ZERO
 from ..reformulate.formulation import Formulation
 
 
@@ -18,20 +19,40 @@ def guessed_map(outer: Formulation, inner: Formulation) -> dict[int, Affine]:
 
     A column keeps its namesake. After basic steps a copy is the sum of the products' copies.
     For a slack disjunct, the indicator is 1 − y and the copy is x minus the parent's copy.
+    A partial sum is its expression, and its copy is the same combination of finer copies.
     """
+
+    def knows(h: Expr) -> bool:
+        return all(x.name in inner.coordinates for x in h.terms)
+
     slacks, sums = outer.model.lineage.slacks, inner.model.lineage.sums
     named = {name: coordinate(j) for j, name in enumerate(inner.polyhedron.columns)}
     named |= inner.coordinates
+    named |= {name: inner.affine(h) for name, h in outer.definitions.items() if knows(h)}
+    finer: dict[str, list[str]] = defaultdict(list)  # the longest sums first
+    for name, h in sorted(inner.definitions.items(), key=lambda item: -len(item[1].terms)):
+        finer[next(iter(h.terms)).name].append(name)
 
     def copy(x: str, disjunct: str) -> Affine | None:
-        if (x, disjunct) in inner.copies:
+        if (x, disjunct) in inner.copies and x not in outer.definitions:
             return coordinate(inner.copies[x, disjunct])
         if disjunct in sums:
             parts = [(ONE, part) for z in sums[disjunct] if (part := copy(x, z))]
             return affine_sum(parts) if len(parts) == len(sums[disjunct]) else None
         if disjunct in slacks and (parent := copy(x, slacks[disjunct])):
             return affine_sum([(ONE, named[x]), (-ONE, parent)])
-        return None
+        return combined(outer.definitions[x], disjunct) if x in outer.definitions else None
+
+    def combined(h: Expr, disjunct: str) -> Affine | None:
+        left, parts = {x.name: a for x, a in h.terms.items()}, []
+        for name in [n for x in left for n in finer.get(x, ())]:
+            terms = inner.definitions[name].terms
+            factors = {left.get(x.name, ZERO) / a for x, a in terms.items()}
+            if len(factors) == 1 and all(factors) and (name, disjunct) in inner.copies:
+                parts.append((factors.pop(), coordinate(inner.copies[name, disjunct])))
+                left = {n: a for n, a in left.items() if all(n != x.name for x in terms)}
+        singles = [(a, part) for x, a in left.items() if (part := copy(x, disjunct))]
+        return affine_sum([*parts, *singles]) if len(singles) == len(left) else None
 
     guess = {j: f for (x, disjunct), j in outer.copies.items() if (f := copy(x, disjunct))}
     for j, name in enumerate(outer.polyhedron.columns):
@@ -53,9 +74,10 @@ class Relatives:
         """Row numbers by constraint, by disjunction, and by a variable in a disjunction."""
         found: dict[Hashable, list[int]] = defaultdict(list)
         for i, row in enumerate(self.inner.polyhedron.rows):
-            kind, subject, path, _ = row.source
+            kind, subject, path, *_ = row.source
             if kind == "constraint":
                 found[str(subject), path and path[-1].name].append(i)
+                found[self._side(row)] += [i] * bool(row.source.rivals)
             elif kind == "choice":
                 found[subject].append(i)
             elif kind == "copies":
@@ -80,8 +102,12 @@ class Relatives:
             places |= dict.fromkeys(self.inner.coordinates[name].terms, (None, path))
         return places
 
+    def _side(self, row: Row) -> Hashable:
+        """Multi-m writes one row for all those with the same variables."""
+        return frozenset(j for j in row.terms if j not in self._places)
+
     def __call__(self, duty: Row) -> list[int]:
-        keys: dict[Hashable, None] = {}
+        keys: dict[Hashable, None] = {self._side(duty): None}
         if duty.source is not None and duty.source.kind == "constraint":
             path = duty.source.path
             keys[str(duty.source.subject), path and path[-1].name] = None

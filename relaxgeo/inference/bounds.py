@@ -9,12 +9,12 @@ from ..model.disjunctions import Disjunction, Path, walk
 from ..model.expressions import Expr
 from ..model.gdp import Model
 from ..rational import ONE, ZERO, Q
-from .maxima import Contexts, declared_bounds
+from .maxima import Contexts, Interval, declared_bounds
 
 
 class Bounds:
     def __init__(self, model: Model) -> None:
-        self.model, self.contexts = model, Contexts(model)
+        self.model, self.contexts = model, Contexts(model.constraints)
         self._found: dict[tuple[str, bool, bool], Q | None] = {}
 
     def global_end(self, x: Atom, upper: bool) -> Q | None:
@@ -28,7 +28,11 @@ class Bounds:
         if end is not None:
             return end
         # From the model as written, so that all of its forms get the same bounds.
-        return self._written._implied(x, upper, True)
+        end = self._written._implied(x, upper, True)
+        return self._implied(x, upper, True) if end is None else end
+
+    def interval(self, x: Atom) -> Interval:
+        return self.end(x, False), self.end(x, True)
 
     @cached_property
     def _written(self) -> "Bounds":

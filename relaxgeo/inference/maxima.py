@@ -7,21 +7,21 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Hashable, Iterable, Mapping
 
 from ..exact.lp.program import LinearProgram
-from ..exact.lp.simplex import Optimal
+from ..exact.lp.simplex import Infeasible, Optimal
 from ..exact.polyhedra.polyhedron import Polyhedron, Row, Vector, dot, negated
 from ..model.atoms import Atom
 from ..model.constraints import Constraint, is_absurd
 from ..model.disjunctions import Path
 from ..model.expressions import Expr
-from ..model.gdp import Model
 from ..model.variables import Var
 from ..rational import ONE, ZERO, Q
 
 Interval = tuple[Q | None, Q | None]
+BoundsOf = Callable[[Atom], Interval]
+SHORT_ROW = 20  # terms up to which one row needs no LP
 
 
 def declared_bounds(atom: Atom) -> Interval:
@@ -46,40 +46,20 @@ def is_empty(interval: Interval) -> bool:
     return low is not None and high is not None and low > high
 
 
-class _Component:
-    """Variables that rows tie together, with their box."""
+class _Shape:
+    """An LP without its names. The members of an indexed family share one."""
 
-    def __init__(self, box: dict[str, Interval], rows: list[Constraint]) -> None:
-        self.box, self.rows = box, rows
-        self.index = {name: j for j, name in enumerate(box)}
-        self._maxima: dict[frozenset[tuple[str, Q]], Q | float] = {}
+    def __init__(self, polyhedron: Polyhedron) -> None:
+        self._program = LinearProgram(polyhedron)
+        self._maxima: dict[frozenset[tuple[int, Q]], Q | float] = {}
         self._points: deque[Vector] = deque(maxlen=16)
+        outcome = self._program.some_point({})
+        self.conflict = list(outcome.multipliers) if isinstance(outcome, Infeasible) else None
 
-    @cached_property
-    def _program(self) -> LinearProgram:
-        rows = []
-        for constraint in self.rows:
-            terms = {self.index[x.name]: a for x, a in constraint.body.terms.items()}
-            bound = -constraint.body.constant
-            if constraint.sense == ">=":
-                terms, bound = negated(terms), -bound
-            rows.append(Row(terms, bound, constraint.sense == "=="))
-        lower, upper = zip(*self.box.values(), strict=True)
-        return LinearProgram(Polyhedron(list(self.box), lower, upper, rows))
-
-    def is_feasible(self) -> bool:
-        if any(map(is_empty, self.box.values())):
-            return False
-        return not self.rows or isinstance(self._program.maximize({}), Optimal)
-
-    def maximum(self, terms: Mapping[str, Q]) -> Q | float:
-        ceiling = _ceiling(terms, self.box)
-        if not self.rows:
-            return math.inf if ceiling is None else ceiling
-        scale = abs(next(iter(terms.values())))
-        key = frozenset((name, a / scale) for name, a in terms.items())
+    def maximum(self, cost: Vector, ceiling: Q | None) -> Q | float:
+        scale = abs(next(iter(cost.values())))
+        key = frozenset((j, a / scale) for j, a in cost.items())
         if key not in self._maxima:
-            cost = {self.index[name]: a for name, a in terms.items()}
             found = self._solved(cost, ceiling)
             self._maxima[key] = found if isinstance(found, float) else found / scale
         best = self._maxima[key]
@@ -95,6 +75,75 @@ class _Component:
         return outcome.value
 
 
+class _Component:
+    """Variables that rows tie together. Rows in one variable, the `limits`, are in the box."""
+
+    def __init__(
+        self, box: dict[str, Interval], rows: list[Constraint], limits: list[Constraint]
+    ) -> None:
+        self.box, self.rows, self.limits = box, rows, limits
+        self._shape: _Shape | None = None
+
+    def conflict(self, shapes: dict[Hashable, _Shape]) -> list[Constraint] | None:
+        """Rows that cannot hold together within the bounds. Ask this before any maximum."""
+        rows: list[Constraint] = []
+        names = {name for name, ends in self.box.items() if is_empty(ends)}
+        if names or not self.rows:
+            pass
+        elif len(self.rows) == 1 and len(self.box) <= SHORT_ROW:
+            tops = ((h, _ceiling(_named(-h), self.box)) for h in self.rows[0].halves())
+            rows = self.rows * any(top is not None and top < h.constant for h, top in tops)
+        else:
+            self._shape = self._shared(shapes)
+            rows = [self.rows[i] for i in self._shape.conflict or ()]
+        names |= {x.name for row in rows for x in row.body.terms}
+        return rows + [c for c in self.limits if names & _named(c.body).keys()] if names else None
+
+    def _shared(self, shapes: dict[Hashable, _Shape]) -> _Shape:
+        """Number the rows and columns outward from the newest row, so that like parts agree."""
+        touching: dict[str, list[Constraint]] = {name: [] for name in self.box}
+        for row in self.rows:
+            for x in row.body.terms:
+                touching[x.name].append(row)
+        self._index = index = dict[str, int]()
+        order, seen, rows = [self.rows[-1]], {self.rows[-1]}, []
+        for row in order:
+            for x in row.body.terms:
+                if x.name not in index:
+                    index[x.name] = len(index)
+                    order += [other for other in touching[x.name] if other not in seen]
+                    seen.update(touching[x.name])
+            terms = tuple([(index[x.name], a) for x, a in row.body.terms.items()])
+            rows.append((terms, row.body.constant, row.sense))
+        self.rows, ends = order, tuple(map(self.box.__getitem__, index))
+        if (shape := shapes.get(key := (tuple(rows), ends))) is None:
+            listed = [
+                Row(negated(dict(t)), c) if sense == ">=" else Row(dict(t), -c, sense == "==")
+                for t, c, sense in rows
+            ]
+            lower, upper = zip(*ends, strict=True)
+            shape = shapes[key] = _Shape(Polyhedron(list(index), lower, upper, listed))
+        return shape
+
+    def maximum(self, terms: Mapping[str, Q]) -> Q | float:
+        ceiling = _ceiling(terms, self.box)
+        if self._shape is not None:
+            return self._shape.maximum({self._index[x]: a for x, a in terms.items()}, ceiling)
+        best = math.inf if ceiling is None else ceiling
+        for h in self.rows[0].halves() if self.rows else ():
+            # By duality, the best multiplier of a single row is one that cancels a term.
+            row = _named(h)
+            for weight in {terms[x] / a for x, a in row.items() if a * terms.get(x, ZERO) > 0}:
+                rest = {x: r for x, a in row.items() if (r := terms.get(x, ZERO) - weight * a)}
+                if (top := _ceiling(rest, self.box)) is not None:
+                    best = min(best, top - weight * h.constant)
+        return best
+
+
+def _named(h: Expr) -> dict[str, Q]:
+    return {x.name: a for x, a in h.terms.items()}
+
+
 def _ceiling(terms: Mapping[str, Q], box: Mapping[str, Interval]) -> Q | None:
     total = ZERO
     for name, a in terms.items():
@@ -108,28 +157,38 @@ def _ceiling(terms: Mapping[str, Q], box: Mapping[str, Interval]) -> Q | None:
 class Context:
     """The points that satisfy the bounds, a parent's rows, and some more rows."""
 
-    def __init__(self, constraints: Iterable[Constraint], parent: Context | None) -> None:
-        self._parent = parent
+    def __init__(
+        self, constraints: Iterable[Constraint], parent: Context | None, bounds: BoundsOf
+    ) -> None:
+        self._parent, self._bounds = parent, bounds
         self._components: dict[str, _Component] = {}
+        self._shapes: dict[Hashable, _Shape] = {} if parent is None else parent._shapes
         rows = [c for c in constraints if c.body.is_linear]
-        self.feasible: bool = (parent is None or parent.feasible) and not any(map(is_absurd, rows))
-        for old, new in self._connected([c for c in rows if c.body.terms]):
+        self.conflict: list[Constraint] | None = parent.conflict if parent else None
+        self.conflict = self.conflict or list(filter(is_absurd, rows))[:1] or None
+        for old, new in self._connected([c for c in rows if c.body.terms] * self.feasible):
             box = {name: ends for part in old for name, ends in part.box.items()}
             kept = [c for part in old for c in part.rows]
+            limits = [c for part in old for c in part.limits]
             for constraint in new:
                 if len(constraint.body.terms) > 1:
                     kept.append(constraint)
                 else:
                     (x,) = constraint.body.terms
                     box[x.name] = narrowed(box[x.name], constraint)
-            merged = _Component(box, kept)
+                    limits.append(constraint)
+            merged = _Component(box, kept, limits)
             self._components |= dict.fromkeys(box, merged)
-            self.feasible = self.feasible and merged.is_feasible()
+            self.conflict = self.conflict or merged.conflict(self._shapes)
+
+    @property
+    def feasible(self) -> bool:
+        return self.conflict is None
 
     def _component(self, atom: Atom) -> _Component:
         if atom.name not in self._components:
             self._components[atom.name] = (
-                _Component({atom.name: declared_bounds(atom)}, [])
+                _Component({atom.name: self._bounds(atom)}, [], [])
                 if self._parent is None
                 else self._parent._component(atom)
             )
@@ -171,14 +230,14 @@ class Context:
 
 
 class Contexts:
-    """The context of each path in a model, made when it is first asked for."""
+    """The context of each path under some global rows, made when it is first asked for."""
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, rows: Iterable[Constraint], bounds: BoundsOf = declared_bounds) -> None:
+        self._rows, self._bounds = rows, bounds
         self._made: dict[Path, Context] = {}
 
     def __getitem__(self, path: Path) -> Context:
         if path not in self._made:
-            block = path[-1] if path else self._model
-            self._made[path] = Context(block.constraints, self[path[:-1]] if path else None)
+            rows, parent = (path[-1].constraints, self[path[:-1]]) if path else (self._rows, None)
+            self._made[path] = Context(rows, parent, self._bounds)
         return self._made[path]

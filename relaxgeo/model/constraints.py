@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from ..errors import ModelError
 from .atoms import checked_name
 
 if TYPE_CHECKING:
+    from ..rational import Q
     from .expressions import Expr
 
 SHOWN_TERMS = 12
@@ -37,6 +38,14 @@ class _NoTruthValue:
         self.__or__(None)
 
 
+class Origin(NamedTuple):
+    """What a rewrite made a row from. The wording has places for `{row}` and `{source}`."""
+
+    wording: str
+    source: Any
+    redundant: bool = False  # the model has the same solutions without the row
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Constraint(_NoTruthValue):
     """`body <= 0`, `body >= 0` or `body == 0`."""
@@ -44,11 +53,22 @@ class Constraint(_NoTruthValue):
     body: Expr
     sense: str
     name: str | None = None
-    origin: Any = None  # what a rewrite made this row from
+    origin: Origin | None = None
 
     def named(self, name: str) -> Constraint:
         """The same constraint, under the name that reports show for it."""
         return replace(self, name=checked_name(name, "constraint"))
+
+    def story(self) -> str:
+        """The row as the user knows it."""
+        if self.origin is None:
+            return str(self)
+        source = self.origin.source
+        told = source.story() if isinstance(source, Constraint) else source
+        return self.origin.wording.format(row=self, source=told)
+
+    def substitute(self, values: Mapping[str, Q | Expr]) -> Constraint:
+        return replace(self, body=self.body.substitute(values))
 
     def halves(self) -> tuple[Expr, ...]:
         """The functions h for which this constraint says `h <= 0`."""

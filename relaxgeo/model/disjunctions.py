@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from typing import NoReturn
 
 from ..display import shown
@@ -89,7 +88,7 @@ class Disjunct(Bool, Block):
             and isinstance(item, Constraint)
             and any(atom is self._borrowed for atom in item.body.atoms())
         ):
-            return replace(item, body=item.body.substitute({self.name: ONE}))
+            return item.substitute({self.name: ONE})
         return item
 
     @property

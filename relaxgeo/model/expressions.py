@@ -176,15 +176,24 @@ class Expr:
     def is_linear(self) -> bool:
         return not any(isinstance(atom, Smooth) for atom in self.terms)
 
-    def substitute(self, values: Mapping[str, Q]) -> Expr:
-        """This expression with the named atoms replaced by numbers."""
-        total = Expr({}, self.constant)
+    def substitute(self, values: Mapping[str, Q | Expr]) -> Expr:
+        """This expression with the named atoms replaced by numbers or expressions."""
+        terms: dict[Atom, Q] = {}
+        constant = self.constant
         for atom, a in self.terms.items():
             if isinstance(atom, Smooth):
-                total += smooth(atom.function, atom.argument.substitute(values)) * a
+                new = smooth(atom.function, atom.argument.substitute(values))
             else:
-                total += values[atom.name] * a if atom.name in values else Expr({atom: a})
-        return total
+                new = as_expr(values[atom.name]) if atom.name in values else Expr({atom: ONE})
+            constant += a * new.constant
+            for x, b in new.terms.items():
+                terms[x] = terms.get(x, ZERO) + a * b
+        return Expr({x: a for x, a in terms.items() if a}, constant)
+
+    def shape(self) -> tuple[frozenset[tuple[str, Q]], Q]:
+        """A key that the positive multiples of these terms share, and this one's factor."""
+        factor = max(map(abs, self.terms.values()), default=ONE)
+        return frozenset((x.name, a / factor) for x, a in self.terms.items()), factor
 
     def text(self, most: int | None = SHOWN_TERMS) -> str:
         return linear_text(((x.name, a) for x, a in self.terms.items()), self.constant, most)

@@ -26,12 +26,13 @@ class Lineage:
     """How a model relates to the one that the user wrote."""
 
     origin: Model | None = None
-    form: str = "nested"
+    form: str = "nested"  # or a chain, such as "recovered+tightened"
     generated: frozenset[str] = frozenset()  # names that the user did not choose
     sums: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # Y = Z1 + Z2 + ...
     slacks: Mapping[str, str] = field(default_factory=dict)  # slack = 1 - parent
     steps: tuple[tuple[str, ...], ...] = ()  # the rewrites so far, each with its arguments
     approximation: Any = None  # set by linearize
+    changes: Sequence[Any] = ()  # what tighten did
     language: str = "python"  # that the user wrote in, for advice in their spelling
 
 
@@ -146,14 +147,32 @@ class Model(Block):
         twin._axes = self._axes if axes is None else axis_pair(axes)
         return twin
 
+    @property
+    def changes(self) -> Sequence[Any]:
+        """What `tighten` changed, and why."""
+        return self.lineage.changes
+
     def rewritten(
-        self, step: tuple[str, ...], *items: object, objective: Expr | None = None, **lineage: Any
+        self,
+        step: tuple[str, ...],
+        *items: object,
+        form: str | None = None,
+        objective: Expr | None = None,
+        variables: Iterable[Var] | None = None,
+        booleans: Iterable[Bool] = (),
+        **lineage: Any,
     ) -> Model:
-        """A model with other items, which keeps every variable and Boolean of this one."""
+        """A model with other items, which keeps every name of this one.
+
+        `variables` replaces the present ones, and `booleans` adds to them.
+        """
         goal = self.objective if objective is None else objective
+        chain = [] if self.lineage.form == "nested" else self.lineage.form.split("+")
+        if form is not None:
+            lineage["form"] = "+".join([*chain, form])
         model = Model(
             *items,
-            self.variables,
+            self.variables if variables is None else variables,
             minimize=None if self.maximizing else goal,
             maximize=goal if self.maximizing else None,
             axes=self._axes,
@@ -161,7 +180,7 @@ class Model(Block):
             _lineage=replace(
                 self.lineage, origin=self.original, steps=(*self.lineage.steps, step), **lineage
             ),
-            _booleans=self.booleans,
+            _booleans=(*self.booleans, *booleans),
         )
         new = model.atoms.keys() - self.atoms.keys()
         model.lineage = replace(model.lineage, generated=self.lineage.generated | new)

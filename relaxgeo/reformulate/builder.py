@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from ..effort import activity, checkpoint, collector_paused
-from ..errors import LimitError, ModelError, RelaxgeoWarning
+from ..errors import LimitError, ModelError, RelaxgeoWarning, listing
 from ..exact.polyhedra.polyhedron import (
     Affine,
     Polyhedron,
@@ -53,6 +53,7 @@ class Builder:
         self.impossible: set[int] = set()
         self.copies: dict[tuple[str, str], int] = {}
         self.coordinates: dict[str, Affine] = {}
+        self.definitions: dict[str, Expr] = {}
         self.fresh = Namer(model.atoms)
         for x in (*model.variables, *model.booleans):
             if x.name not in model.lineage.sums:
@@ -73,6 +74,13 @@ class Builder:
         self.upper.append(upper)
         return len(self.columns) - 1
 
+    def define(self, x: Var, value: Expr) -> Var:
+        """Give a new variable a column, and tie it to an expression."""
+        self.coordinates[x.name] = coordinate(self.column(x.name, *x.bounds))
+        self.definitions[x.name] = value
+        self.add(self.affine(value - x), "==", Source("sum", value))
+        return x
+
     def indicator(self, disjunct: Disjunct) -> int:
         (column,) = self.coordinates[disjunct.name].terms
         return column
@@ -92,6 +100,9 @@ class Builder:
                 f"{self.method} would make over {rows:,} rows, past the limit of {MAX_SIZE:,}. "
                 "Study a smaller instance of the model, or take fewer basic steps."
             )
+
+    def has_bounds(self, atoms: Iterable[Atom]) -> bool:
+        return all(None not in self.bounds.interval(x) for x in atoms)
 
     def needed_end(self, x: Atom, upper: bool, where: Path) -> Q:
         end = self.bounds.end(x, upper)
@@ -121,9 +132,11 @@ class Builder:
                 yield from walk(disjunct, (disjunct,))
 
     def rule_out(self, paths: Iterable[Path]) -> None:
-        for path in paths:
-            self.impossible.add(self.indicator(path[-1]))
-            message = f"The rows of {path_text(path)} cannot hold, so it is fixed to false."
+        if paths := list(paths):
+            self.impossible.update(self.indicator(path[-1]) for path in paths)
+            which = "it" if len(paths) == 1 else "each"
+            places = listing(map(path_text, paths))
+            message = f"The rows of {places} cannot hold, so {which} is fixed to false."
             warnings.warn(f"{self.method}: {message}", RelaxgeoWarning, stacklevel=6)
 
     def made_by(self, add_rows: Callable[["Builder"], None]) -> Formulation:
@@ -155,6 +168,7 @@ class Builder:
             self.options,
             self.M,
             self.M_too_small,
+            self.definitions,
         )
 
     def _add_logic(self) -> None:

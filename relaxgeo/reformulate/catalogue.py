@@ -1,18 +1,14 @@
-"""The table of methods, and formulations by name: METHOD:FORM."""
+"""The table of methods, and the names of formulations: METHOD:FORM+FORM+cuts."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+import re
+from collections.abc import Callable
+from typing import NamedTuple
 
 from ..errors import InputError, unknown_name
-from ..model.gdp import Model, checked_model
-from ..rational import parse
-from ..rewrite.basic_steps import MAX_DISJUNCTS, basic_steps, multiply
-from ..rewrite.catalogue import FORMS, STEPS, replayed
-from ..rewrite.linearize import linearize
+from ..model.gdp import Model
+from ..rewrite.catalogue import FORMS, NESTED, REWRITES, STEPS
 from .builder import Builder
-from .formulation import Formulation, Options
-from .methods import big_m, hull, interval_m, tight_m
+from .methods import big_m, hull, interval_m, multi_m, p_split, tight_m
 
 
 class Method(NamedTuple):
@@ -25,10 +21,13 @@ METHODS = {
     "big-m": Method(big_m.add_rows, "one M for every row"),
     "interval-m": Method(interval_m.add_rows, "an M for each row, from the bounds"),
     "tight-m": Method(tight_m.add_rows, "an M for each row, from exact LPs"),
+    "multi-m": Method(multi_m.add_rows, "an M for each row and each rival of its disjunct"),
+    "p-split": Method(p_split.add_rows, "the hull of partial sums; 4-split has four parts"),
     "hull": Method(hull.add_rows, "a copy of each variable in each disjunct"),
 }
 NAMES = tuple(f"{method}:{form}" for method in METHODS for form in FORMS)
-PLAIN = "plain"  # the one formulation of a model without disjunctions
+PLAIN = "plain"  # the method for a model without disjunctions
+CUTS, ALL = "cuts", "all"
 
 FLAT_ROWS = ("big-m:nested", "interval-m:nested", "tight-m:nested", "hull:nested")
 TABLE_4_1 = (
@@ -42,15 +41,46 @@ TABLE_4_1 = (
 )
 
 
-def canonical_name(name: object) -> str:
-    """`hull` means `hull:nested`; case and `_` for `-` do not matter."""
+class Name(NamedTuple):
+    method: str
+    forms: tuple[str, ...] = ()
+    cuts: bool = False
+    parts: int | None = None  # as in `4-split`
+
+    def __str__(self) -> str:
+        method = self.method if self.parts is None else f"{self.parts}-split"
+        forms = "+".join(self.forms) or NESTED * (method != PLAIN)
+        return method + f":{forms}" * bool(forms) + f"+{CUTS}" * self.cuts
+
+
+def parsed(name: object) -> Name:
+    """`hull` means `hull:nested`; case, spaces and `_` for `-` do not matter."""
     if not isinstance(name, str):
         raise InputError(f"{name!r} is no name of a formulation. Give one such as 'hull:nested'.")
-    spelt = name.strip().lower().replace("_", "-")
-    spelt += ":nested" if spelt in METHODS else ""
-    if spelt not in (*NAMES, PLAIN):
+    spelt = "".join(name.split()).lower().replace("_", "-")
+    method, colon, chain = spelt.removesuffix(f"+{CUTS}").partition(":")
+    forms, split = chain.split("+") if colon else [], re.fullmatch(r"([1-9]\d{0,8})-split", method)
+    if CUTS in forms or "+" in method:
+        raise InputError(
+            f"{name!r} is no name of a formulation. Forms follow a colon, and +cuts comes last: "
+            "multi-m:recovered+tightened+cuts."
+        )
+    if not (split or method in (*METHODS, PLAIN)) or (len(forms) == 1 and chain not in FORMS):
         raise unknown_name("formulation", name, NAMES)
-    return spelt
+    for form in forms:
+        if form not in FORMS:
+            raise unknown_name("form", form, FORMS)
+    steps, cuts = tuple(form for form in forms if form in STEPS), spelt.endswith(f"+{CUTS}")
+    return Name("p-split", steps, cuts, int(split[1])) if split else Name(method, steps, cuts)
+
+
+def canonical_name(name: object) -> str:
+    return str(parsed(name))
+
+
+def changes_flat(name: str) -> bool:
+    """Whether a name makes anything new of a model without disjunctions."""
+    return any(not REWRITES[STEPS[form]].nesting for form in parsed(name).forms)
 
 
 def default_names(model: Model, nested: tuple[str, ...] = TABLE_4_1) -> tuple[str, ...]:
@@ -59,55 +89,13 @@ def default_names(model: Model, nested: tuple[str, ...] = TABLE_4_1) -> tuple[st
     return FLAT_ROWS if model.nesting else (PLAIN,)
 
 
-@dataclass(frozen=True)
-class Recipe:
-    """The options that, with a model and a name, determine a formulation."""
-
-    M: object = None
-    limit: int = MAX_DISJUNCTS
-    flatten: tuple[str, ...] = ()
-    multiply: tuple[tuple[str, ...], ...] = ()
-    tolerance: object = None
-
-    def prepare(self, model: Model) -> Model:
-        """The model after the rewrites that all its formulations share."""
-        model = linearize(model, self.tolerance)
-        for group in self.multiply:
-            model = multiply(model, *group, limit=self.limit)
-        return basic_steps(model, self.flatten, limit=self.limit) if self.flatten else model
-
-    def formulate(self, prepared: Model, name: str) -> Formulation:
-        method, _, form = name.partition(":")
-        if name == PLAIN and prepared.nesting:
-            raise InputError("'plain' is for a model without disjunctions. Try 'hull:nested'.")
-        prepared = replayed(prepared, [(STEPS[form],)] if form in STEPS else [], self.limit)
-        return replace(by_method(prepared, method, Options(self.M)), name=name)
-
-
-def by_method(model: Model, method: str, options: Options) -> Formulation:
-    method = "hull" if method == PLAIN else method
-    add_rows = METHODS[method].add_rows
-    return Builder(model, method, options).made_by(add_rows)
-
-
-def remade(model: Model, recipe: Mapping[str, Any], limit: int) -> Formulation:
-    """The formulation that a certificate's recipe makes of a model."""
-    model = replayed(model.original, recipe["steps"], limit)
-    made = by_method(model, recipe["method"], Options(recipe["M"] and parse(recipe["M"])))
-    return made if model.nesting else replace(made, name=PLAIN)
-
-
-def formulate(
-    model: Model,
-    name: str,
-    *,
-    M: object = None,
-    limit: int = MAX_DISJUNCTS,
-    tolerance: object = None,
-) -> Formulation:
-    """The formulation of that name, after `linearize` if the model needs it.
-
-    `M` is for big-m, `limit` for basic steps, and `tolerance` for smooth terms.
-    """
-    recipe = Recipe(M, limit, tolerance=tolerance)
-    return recipe.formulate(recipe.prepare(checked_model(model, "formulate")), canonical_name(name))
+def all_names(model: Model) -> list[str]:
+    """Each method in each form that can matter to this model, and then with cuts."""
+    names = []
+    for form in FORMS:
+        if form not in STEPS or model.nesting >= REWRITES[STEPS[form]].nesting:
+            methods = METHODS if model.nesting or form == "recovered" else [PLAIN]
+            names += [f"{method}:{form}" for method in methods]
+    if model.nesting and model.objective is not None:
+        names += [f"{method}+{CUTS}" for method in METHODS if method != "hull"]
+    return list(map(canonical_name, names))

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from ..errors import InputError, unknown_name
 from ..exact.checker.claims import Subject
-from ..exact.polyhedra.polyhedron import Affine, Polyhedron, affine_sum
+from ..exact.polyhedra.polyhedron import Affine, Polyhedron, Row, affine_sum
 from ..model.expressions import Expr
 from ..model.gdp import Model
 from ..model.logic import Bool
 from ..rational import ZERO, Q, coefficient_text, exact_text
 
-_STEPS_OF_FORMS = {"nested": [], "equivalent": ["single_level"], "basic-step": ["basic_steps"]}
+Parts = int | tuple[tuple[str, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class Options:
     """What a method may be told, beside the model."""
 
     M: object = None
+    parts: Parts | None = None
+    methods: tuple[tuple[str, str], ...] = ()  # a pattern, and the method for what it matches
 
 
 class Axis(NamedTuple):
@@ -46,6 +48,7 @@ class Formulation:
     options: Options = field(default_factory=Options)  # as they were given
     M: Q | None = None
     M_too_small: bool = False  # it may cut off solutions
+    definitions: Mapping[str, Expr] = field(default_factory=dict)  # of p-split's sums
 
     @cached_property
     def _binaries(self) -> frozenset[int]:
@@ -85,15 +88,40 @@ class Formulation:
         goal = self.model.objective
         return Affine({}, ZERO) if goal is None else self.affine(goal)
 
+    @property
+    def cuts(self) -> list[Row]:
+        return [row for row in self.polyhedron.rows if getattr(row.source, "kind", None) == "cut"]
+
+    @property
+    def mix(self) -> str:
+        """Which disjunctions have another method, if any."""
+        return ", ".join(f"{method} for {pattern}" for pattern, method in self.options.methods)
+
     @cached_property
     def subject(self) -> Subject:
         """This formulation as a certificate holds it."""
         M, steps = self.M, [list(step) for step in self.model.lineage.steps]
+        parts, columns = self.options.parts, self.polyhedron.columns
         recipe = {"steps": steps, "method": self.method, "M": None if M is None else exact_text(M)}
-        label = self.name if M is None else f"{self.name} with M = {coefficient_text(M)}"
-        taken = [" ".join(step) for step in steps if step[0] != "linearize"]
-        if taken != _STEPS_OF_FORMS.get(self.model.lineage.form, taken):
-            label += f" after {', '.join(taken)}"  # or a proof could pass for one about the name
+        cuts = [
+            {
+                "disjunct": row.source.subject.disjunction.disjuncts[0].name,
+                "terms": {columns[j]: exact_text(a) for j, a in row.terms.items()},
+                "bound": exact_text(row.bound),
+            }
+            for row in self.cuts
+        ]
+        more = {"parts": parts, "methods": self.options.methods, "cuts": cuts}
+        recipe |= {key: value for key, value in more.items() if value}  # type: ignore[misc]
+        # The label tells all that the name does not, or a proof could pass for one about the name.
+        extras = [
+            "" if M is None else f"M = {coefficient_text(M)}",
+            "" if parts is None else f"parts = {parts}",
+            self.mix,
+        ]
+        label = " with ".join([self.name, *filter(None, extras)])
+        if any(step[0] in ("flatten", "multiply") for step in steps):
+            label += " after " + ", ".join(" ".join(s) for s in steps if s[0] != "linearize")
         names = {name: self.coordinates[name] for name in self.model.names}
         return Subject(label, self.polyhedron, names, self.approximate, recipe)
 
@@ -114,8 +142,8 @@ class Formulation:
     def __repr__(self) -> str:
         integer = f"{self.integer:,} integer, " if self.integer else ""
         return (
-            f"Formulation {self.name}: {self.binary:,} binary, {integer}{self.continuous:,} "
-            f"continuous, {self.constraints:,} constraints"
+            f"Formulation {self.name}{f' with {self.mix}' * bool(self.mix)}: {self.binary:,} "
+            f"binary, {integer}{self.continuous:,} continuous, {self.constraints:,} constraints"
             + (" (approximate: linearized)" if self.approximate else "")
         )
 

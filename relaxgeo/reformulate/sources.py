@@ -3,6 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
+from ..errors import listing
 from ..exact.polyhedra.polyhedron import Polyhedron, Vector
 from ..model.disjunctions import Path, path_text
 from ..rational import ZERO, Q, coefficient_text, to_float
@@ -12,23 +13,27 @@ class Source(NamedTuple):
     """The origin of a row or of a column's bound.
 
     `kind` is "constraint", "logic", "choice" (one disjunct holds), "copies" (they sum to
-    their variable), "bound" or "impossible" (a disjunct fixed to false).
+    their variable), "sum" (a part of p-split), "cut", "bound" or "impossible" (a disjunct
+    fixed to false).
     """
 
     kind: str
     subject: Any
     path: Path = ()
-    M: tuple[Q, ...] = ()  # one for each disjunct on the path
+    M: tuple[Q, ...] = ()  # one for each disjunct on the path, or for each rival
+    rivals: Path = ()
 
     def __str__(self) -> str:
         subject = self.subject
         match self.kind:
-            case "constraint" if subject.origin is not None:
-                text = f"a linear piece of {subject.origin}"
+            case "constraint":
+                text = subject.story()
             case "choice":
                 text = f"the choice {subject.name}"
             case "copies":
                 text = f"the copies of {subject[0].name} for {subject[1].name}"
+            case "sum":
+                text = f"the partial sum {subject}"
             case "bound":
                 name, sense, end = subject
                 text = f"the bound {name} {sense} {coefficient_text(end)}"
@@ -39,9 +44,10 @@ class Source(NamedTuple):
         if self.path:
             text += f" in {path_text(self.path)}"
         if self.M:
-            pairs = zip(self.M, self.path, strict=True)
-            text += ", M = " + ", ".join(f"{coefficient_text(m)} on {d.name}" for m, d in pairs)
-        return text
+            word = "if" if self.rivals else "on"
+            pairs = zip(self.M, self.rivals or self.path, strict=True)
+            text += ", M = " + listing((f"{coefficient_text(m)} {word} {d}" for m, d in pairs), 12)
+        return str(text)
 
     def __repr__(self) -> str:
         return str(self)

@@ -41,8 +41,7 @@ def basic_steps(
     checked_model(model, "basic_steps")
     nested = {d for path, block in walk(model) if path for d in block.disjunctions}
     if only is None:
-        form = "basic-step" if model.lineage.form == "nested" else model.lineage.form
-        return _Steps(model, nested, ()).apply(limit, form, ("basic_steps",))
+        return _Steps(model, nested, ()).apply(limit, "basic-step", ("basic_steps",))
     absorbed: set[Disjunction] = set()
     items = [only] if isinstance(only, Disjunction | Disjunct | str) else only
     picked = [_find(model, item) for item in items]
@@ -54,7 +53,7 @@ def basic_steps(
                 "flatten. For a basic step between siblings, use multiply."
             )
         absorbed |= inner or {chosen}
-    return _Steps(model, absorbed, ()).apply(limit, model.lineage.form, _step("flatten", picked))
+    return _Steps(model, absorbed, ()).apply(limit, None, _step("flatten", picked))
 
 
 def multiply(model: Model, *disjunctions: Disjunction | str, limit: int = MAX_DISJUNCTS) -> Model:
@@ -68,7 +67,7 @@ def multiply(model: Model, *disjunctions: Disjunction | str, limit: int = MAX_DI
             f"{' and '.join(d.name for d in group)} do not stand side by side, so they cannot be "
             "multiplied. For one inside another, use basic_steps(model, only=...) or --flatten."
         )
-    return _Steps(model, (), group).apply(limit, model.lineage.form, _step("multiply", group))
+    return _Steps(model, (), group).apply(limit, None, _step("multiply", group))
 
 
 def _step(rewrite: str, group: Group) -> tuple[str, ...]:
@@ -94,7 +93,7 @@ class _Steps:
         self.fresh = Namer(model)
         self.sums: dict[str, list[str]] = {}
 
-    def apply(self, limit: int, form: str, step: tuple[str, ...]) -> Model:
+    def apply(self, limit: int, form: str | None, step: tuple[str, ...]) -> Model:
         model = self.model
         count = self._size(model.disjunctions)
         if count > max(limit, len(model.paths)):

@@ -8,7 +8,9 @@ from ..model.gdp import Model
 from ..rational import parse
 from .basic_steps import basic_steps, multiply
 from .linearize import linearize
+from .recover import recover
 from .single_level import single_level
+from .tighten import tighten
 
 
 class Rewrite(NamedTuple):
@@ -17,11 +19,15 @@ class Rewrite(NamedTuple):
     apply: Callable[..., Model]
     form: str | None = None  # its name in METHOD:FORM, if it needs no argument
     summary: str = ""
+    nesting: int = 0  # from which it can change a model
 
 
 REWRITES = {
-    "single_level": Rewrite(lambda m, _: single_level(m), "equivalent", "all on one level"),
-    "basic_steps": Rewrite(lambda m, n: basic_steps(m, limit=n), "basic-step", "multiplied out"),
+    "single_level": Rewrite(lambda m, _: single_level(m), "equivalent", "all on one level", 2),
+    "basic_steps": Rewrite(lambda m, n: basic_steps(m, limit=n), "basic-step", "multiplied out", 2),
+    "tighten": Rewrite(lambda m, _: tighten(m), "tightened", "bounds narrowed by propagation"),
+    "lp_tighten": Rewrite(lambda m, _: tighten(m, lp=True), "lp-tightened", "the same, by LPs"),
+    "recover": Rewrite(lambda m, _: recover(m), "recovered", "disjunctions found in flat rows"),
     "flatten": Rewrite(lambda m, n, *names: basic_steps(m, names, limit=n)),
     "multiply": Rewrite(lambda m, n, *names: multiply(m, *names, limit=n)),
     "linearize": Rewrite(lambda m, _, *tolerance: linearize(m, *map(parse, tolerance))),

@@ -18,7 +18,7 @@ from ..errors import InputError, ModelError, RelaxgeoWarning
 from ..inference.curves import LARGEST, LARGEST_EXPONENT, Curve, Line, finer
 from ..inference.maxima import Contexts
 from ..model.atoms import number
-from ..model.constraints import Constraint
+from ..model.constraints import Constraint, Origin
 from ..model.disjunctions import Block, Disjunct, Disjunction, Path, path_text, walk
 from ..model.expressions import Expr
 from ..model.gdp import Model, Namer, checked_model
@@ -28,6 +28,7 @@ from ..rational import ONE, ZERO, Q, coefficient_text, decimal_text, exact_text
 
 TOLERANCE = Q(1, 10**5)
 MAX_TANGENTS = 1000
+PIECE = "a linear piece of {source}"
 
 Items = list[object]
 
@@ -100,7 +101,7 @@ class _Linearizer:
     def __init__(self, source: Model, tolerance: Q | None, meshes: Mapping[Site, Mesh]) -> None:
         self.source, self.tolerance, self.meshes = source, tolerance, dict(meshes)
         self.refining = bool(meshes)
-        self.contexts, self.fresh = Contexts(source), Namer(source)
+        self.contexts, self.fresh = Contexts(source.constraints), Namer(source)
         self.tangent_gap = self.secant_gap = ZERO
         # Indexed families repeat one curve.
         self._knots, self._tangents = cache(Curve.knots), cache(_tangents_and_gap)
@@ -146,7 +147,7 @@ class _Linearizer:
             return
         for k, (term, a) in enumerate(terms):
             body += a * self._variable(term, a, row.sense, site._replace(term=k), path, row, items)
-        items.append(replace(row, body=body, origin=row))
+        items.append(replace(row, body=body, origin=Origin(PIECE, row)))
 
     def _variable(
         self, term: Smooth, a: Q, sense: str, site: Site, path: Path, origin: object, items: Items
@@ -163,7 +164,8 @@ class _Linearizer:
         curve, t = mesh.curve, term.argument
 
         def row(line: Line, side: str) -> Constraint:
-            return Constraint(rest + a * (line.slope * t + line.intercept), side, None, origin)
+            body = rest + a * (line.slope * t + line.intercept)
+            return Constraint(body, side, None, Origin(PIECE, origin))
 
         checkpoint()
         for side in ("<=", ">=") if sense == "==" else (sense,):

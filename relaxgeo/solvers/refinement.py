@@ -6,8 +6,9 @@ from dataclasses import replace
 from ..errors import LimitError, ModelError, RelaxgeoWarning
 from ..model.expressions import Expr
 from ..rational import Q
-from ..reformulate.catalogue import by_method
+from ..reformulate.cuts import with_cuts
 from ..reformulate.formulation import Formulation
+from ..reformulate.recipes import by_method
 from ..rewrite.basic_steps import MAX_DISJUNCTS
 from ..rewrite.catalogue import replayed
 from ..rewrite.linearize import Approximation, Site, smooth_rows, smooth_terms, with_meshes
@@ -36,10 +37,11 @@ def sharpened(formulation: Formulation, values: Values, objective: bool) -> Form
     later = model.lineage.steps[len(source.lineage.steps) + 1 :]
     try:
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*fixed to false", RelaxgeoWarning)
+            warnings.simplefilter("ignore", RelaxgeoWarning)  # they were given the first time
             finer = with_meshes(source, old.tolerance, meshes)
             finer = replayed(finer, later, MAX_DISJUNCTS + len(model.paths))
             made = by_method(finer, formulation.method, formulation.options)
+            made = with_cuts(made) if formulation.cuts else made
             return replace(made, name=formulation.name)
     except (LimitError, ModelError):  # too many products, or a piece's variable has no bound
         return None

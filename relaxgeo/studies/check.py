@@ -8,6 +8,7 @@ from ..effort import activity
 from ..errors import LimitError
 from ..geometry.containment import Verdict, contains
 from ..geometry.shadows import Shadow, project
+from ..reformulate.catalogue import METHODS
 from ..reformulate.formulation import Formulation
 from .plumbing.formulations import Entry
 from .plumbing.report import Report
@@ -21,6 +22,10 @@ INCLUSIONS = (
     *THEOREMS.values(),
     ("interval-m:nested", "interval-m:equivalent"),
     ("hull:basic-step", "hull:nested"),
+    ("multi-m:nested", "interval-m:nested"),
+    ("hull:nested", "p-split:nested"),
+    *((f"{method}:tightened", f"{method}:nested") for method in METHODS),
+    *((f"{method}:nested+cuts", f"{method}:nested") for method in METHODS),
 )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -12,8 +12,8 @@ from ..effort import activity, seconds_or_inf
 from ..errors import InputError, LimitError, ModelError, RelaxgeoError
 from ..geometry.shadows import Shadow, check_route, project
 from ..model.gdp import Model, axis_pair
-from ..reformulate.catalogue import Recipe
 from ..reformulate.formulation import Formulation, axis_expression
+from ..reformulate.recipes import Recipe, options_of
 from ..rewrite.basic_steps import MAX_DISJUNCTS
 from ..solvers.backends import Settings
 from .ideal import Ideal, ideal_of
@@ -114,6 +114,8 @@ def compare(
     M: object = None,
     limit: int = MAX_DISJUNCTS,
     tolerance: object = None,
+    parts: object = None,
+    methods: Mapping[str, str] | None = None,
     time_limit: float | None = None,
     exact: bool = True,
     ideal: bool = False,
@@ -124,7 +126,9 @@ def compare(
     A row that cannot be had holds its `reason`, and the others are still made. `ideal` adds
     the best possible shadow. The rows can be spread over a `concurrent.futures` executor.
     """
-    listed = entries(model, formulations, Recipe(M, limit, tolerance=tolerance))
+    listed = entries(
+        model, formulations, Recipe(options_of(M, parts, methods), limit, tolerance=tolerance)
+    )
     pair = model.axes if axes is None else axis_pair(axes)
     found = compare_entries(listed, Viewpoint(pair, route, time_limit, exact), executor)
     return found.with_ideal(Settings(None, time_limit)) if ideal else found

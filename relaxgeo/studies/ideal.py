@@ -16,8 +16,8 @@ from ..geometry.convex_sets import ConvexSet
 from ..geometry.shadows import Shadow, project
 from ..model.gdp import Model, axis_pair, checked_model
 from ..rational import ONE, ZERO, Q, decimal_text, to_float
-from ..reformulate.catalogue import formulate
 from ..reformulate.formulation import Formulation, axis_expression
+from ..reformulate.recipes import formulate
 from ..rewrite.linearize import linearize
 from ..solvers.backends import Answer, Settings, ask
 from ..solvers.matrices import to_scipy

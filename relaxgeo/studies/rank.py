@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
@@ -13,8 +13,8 @@ from ..effort import activity
 from ..errors import InputError, ModelError, RelaxgeoError, SolverError
 from ..model.gdp import Model
 from ..rational import ONE, to_float
-from ..reformulate.catalogue import Recipe
 from ..reformulate.formulation import Formulation
+from ..reformulate.recipes import Recipe, options_of
 from ..solvers.backends import Settings
 from ..solvers.solve import Solution, relative_gap, solve_with
 from .check import INCLUSIONS
@@ -94,7 +94,7 @@ class Ranking(Report[SolveRow]):
 
     def conflicts(self) -> Iterator[str]:
         """What contradicts the theorems, or the other rows."""
-        bounds = {row.name: row.lp_bound for row in self}
+        bounds = {r.name: r.lp_bound for r in self if r.formulation and not r.formulation.mix}
         for inner, outer in INCLUSIONS:
             tight, loose = bounds.get(inner), bounds.get(outer)
             if tight is not None and loose is not None and self._beats(tight, loose):
@@ -154,10 +154,14 @@ def rank(
     time_limit: float | None = SECONDS,
     M: object = None,
     tolerance: object = None,
+    parts: object = None,
+    methods: Mapping[str, str] | None = None,
     executor: Any = None,
 ) -> Ranking:
     """Solve several formulations: by default the paper's six, for up to five minutes each."""
-    listed = entries(model, formulations, Recipe(M, tolerance=tolerance), TABLE_4_2_4)
+    listed = entries(
+        model, formulations, Recipe(options_of(M, parts, methods), tolerance=tolerance), TABLE_4_2_4
+    )
     *_, (_, ranking) = steps(listed, Settings(solver, time_limit), relax, executor)
     return ranking
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -16,8 +16,8 @@ from ..exact.polyhedra.planar import Region
 from ..exact.search.tracing import trace
 from ..geometry.shadows import Shadow
 from ..model.gdp import Model, checked_model
-from ..reformulate.catalogue import Recipe
 from ..reformulate.formulation import Formulation
+from ..reformulate.recipes import Recipe, options_of
 from .compare import Number, ratio
 from .plumbing.formulations import entries
 from .plumbing.pairs import Pair, Screen, matching
@@ -110,6 +110,8 @@ def scan(
     match: str | Iterable[str] = "*",
     M: object = None,
     tolerance: object = None,
+    parts: object = None,
+    methods: Mapping[str, str] | None = None,
     time_limit: float | None = None,
     executor: Any = None,
 ) -> Scan:
@@ -120,7 +122,10 @@ def scan(
     """
     checked_model(model, "scan")
     sides = (outer or default_sides(model)[0], inner or default_sides(model)[1])
-    first, second = (e.make() for e in entries(model, sides, Recipe(M, tolerance=tolerance)))
+    first, second = (
+        e.make()
+        for e in entries(model, sides, Recipe(options_of(M, parts, methods), tolerance=tolerance))
+    )
     patterns = [match] if isinstance(match, str) else list(match)
     return scan_formulations(first, second, (patterns, patterns), budget, time_limit, executor)
 

@@ -1,6 +1,7 @@
 """Tables, plots and notebook displays."""
 
 from . import latex, plot
-from .reports import area, check, explain, scan, solve
+from .reports import area, check, explain, scan, solve, tighten
 
-__all__ = ["area", "check", "explain", "latex", "plot", "scan", "solve"]  # each registers its views
+# Each registers its views.
+__all__ = ["area", "check", "explain", "latex", "plot", "scan", "solve", "tighten"]

@@ -10,9 +10,9 @@ from typing import Any
 from ..errors import ModelError, RelaxgeoError, RelaxgeoWarning, missing_extra
 from ..model.gdp import Model, axis_pair, checked_model
 from ..rational import Q, parse, to_float
-from ..reformulate.catalogue import METHODS, PLAIN, Recipe, canonical_name, default_names
-from ..reformulate.formulation import Formulation, axis_expression
-from ..rewrite.catalogue import FORMS
+from ..reformulate.catalogue import METHODS, all_names, canonical_name, default_names
+from ..reformulate.formulation import Formulation, Options, axis_expression
+from ..reformulate.recipes import Recipe
 from ..studies.compare import AreaRow, Viewpoint, gathered
 from ..studies.plumbing.formulations import Entry
 from .escaping import for_html
@@ -47,8 +47,7 @@ class _Explorer:
             )
             for axis, side in zip(axes, ("across", "up"), strict=True)
         ]
-        forms = FORMS if model.nesting > 1 else FORMS[:1]
-        offered = [f"{m}:{f}" for f in forms for m in METHODS] if model.nesting else [PLAIN]
+        offered = all_names(model)
         self.toggles = {
             name: w.Checkbox(
                 name in shown, description=name, indent=False, layout={"width": "auto"}
@@ -61,13 +60,18 @@ class _Explorer:
             M, min=0, max=math.log10(M) + 2, step=0.05, description="M", continuous_update=False
         )
         self.picture, self.table = w.Image(format="png", layout={"max_width": "860px"}), w.HTML()
-        grid = {"grid_template_columns": "repeat(4, 190px)", "margin": "0 0 0 40px"}
+        self.others = w.Text(
+            description="also", placeholder="multi-m:tightened+cuts", continuous_update=False
+        )
+        columns = f"repeat({len(METHODS)}, max-content)"
+        grid = {"grid_template_columns": columns, "grid_gap": "0 14px", "margin": "0 0 0 40px"}
         controls = [
             w.HBox([*self.pickers, self.slider]),
             w.GridBox(list(self.toggles.values()), layout=grid),
+            self.others,
         ]
         self.widget = w.VBox([*controls, self.picture, self.table])
-        for control in (*self.pickers, *self.toggles.values(), self.slider):
+        for control in (*self.pickers, *self.toggles.values(), self.others, self.slider):
             control.observe(self._update, "value")
         self._update()
 
@@ -80,7 +84,7 @@ class _Explorer:
     def _make(self, name: str, M: Q | None) -> tuple[Formulation, list[str]]:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", RelaxgeoWarning)
-            made = Entry(name, self.model, name, Recipe(M)).make()
+            made = Entry(name, self.model, name, Recipe(Options(M))).make()
         return made, [str(warning.message) for warning in caught]
 
     def _project(self, name: str, M: Q | None, a: str, b: str) -> tuple[AreaRow, list[str]]:
@@ -92,12 +96,11 @@ class _Explorer:
 
     def _update(self, _: object = None) -> None:
         a, b = (picker.value for picker in self.pickers)
-        M, names = (
-            parse(f"{self.slider.value:.3g}"),
-            [n for n in self.order if self.toggles[n].value],
-        )
-        self.slider.disabled = not any(name.startswith("big-m") for name in names)
+        M = parse(f"{self.slider.value:.3g}")
         try:
+            typed = map(canonical_name, self.others.value.replace(",", " ").split())
+            names = list(dict.fromkeys([*(n for n in self.order if self.toggles[n].value), *typed]))
+            self.slider.disabled = not any(name.startswith("big-m") for name in names)
             for text in (a, b):
                 axis_expression(self.model, self.axes.get(text, text))
             self.table.value = "<p>Working…</p>"

@@ -8,6 +8,7 @@ from relaxgeo.exact.checker.evidence import ByElimination, ByEmptiness, ByMap
 from relaxgeo.exact.search import inclusion
 from relaxgeo.geometry import containment
 from relaxgeo.reformulate.catalogue import NAMES
+from relaxgeo.studies.check import INCLUSIONS
 
 from support import admits, quietly, random_model
 
@@ -76,7 +77,7 @@ def test_equal_shadows_hide_different_sets(example41):
 def test_any_question_is_answered_rightly(seed):
     model = random_model(seed, depth=2, siblings=False)
     for k in range(4):
-        verdict = ask(model, NAMES[(seed + 5 * k) % 12], NAMES[(7 * seed + k + 9) % 12])
+        verdict = ask(model, NAMES[(seed + 5 * k) % 18], NAMES[(7 * seed + k + 9) % 18])
         if verdict:
             small, large = (rg.project(f, "x0", "x1") for f in (verdict.inner, verdict.outer))
             assert verdict.verify()
@@ -191,3 +192,19 @@ def test_questions_that_make_no_sense(example41, xy):
             rg.contains(outer, inner)
     rough = rg.project(hull, "x1", "x2", exact=False)
     assert rg.contains(shadow, rough).status == "undecided"
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_known_inclusions_are_proved(seed):
+    model = random_model(seed, variables=4, objective=True, integer=seed % 2)
+    pairs = [*INCLUSIONS, ("4-split", "2-split"), ("2-split", "1-split")]
+    pairs += [(f"{method}:lp-tightened", method) for method in ("tight-m", "p-split")]
+    for inner, outer in pairs:
+        if "-split" in inner and "-split" in outer and "p-" not in inner:
+            halves = [["x0", "x1"], ["x2", "x3"]]
+            parts = {"4-split": 99, "2-split": halves, "1-split": 1}
+            small, large = (rg.p_split(model, parts[name]) for name in (inner, outer))
+        else:
+            small, large = quietly(model, inner), quietly(model, outer)
+        verdict = rg.contains(large, small)
+        assert verdict.status == "proved" and verdict.verify(), (inner, outer)

@@ -10,7 +10,7 @@ from relaxgeo.exact.lp.program import LinearProgram
 from relaxgeo.exact.polyhedra.planar import span
 from relaxgeo.rational import Q
 
-from support import all_formulations, cdd_maximum, random_model
+from support import cdd_maximum, quietly, random_model, some_names
 
 ROUTES = ("lp", "vertex", "fm")
 x, y, z = rg.Var("x"), rg.Var("y"), rg.Var("z", 0, 1)
@@ -52,7 +52,8 @@ def test_known_shapes(route, rows, kind, area, vertices, rays):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_routes_agree_on_random_models(seed):
-    for formulation in all_formulations(random_model(seed, variables=2 + seed % 2)):
+    model = random_model(seed, variables=2 + seed % 2)
+    for formulation in (quietly(model, name) for name in some_names(seed)):
         shadow = rg.project(formulation, "x0", "x1")
         assert shadow.verify()
         width = len(formulation.polyhedron.columns)

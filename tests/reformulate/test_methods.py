@@ -1,22 +1,20 @@
+import random
 import textwrap
-from collections import defaultdict
-from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 
 import relaxgeo as rg
-from relaxgeo.exact.polyhedra.planar import span
-from relaxgeo.rational import Q
-from relaxgeo.reformulate.catalogue import NAMES
+from relaxgeo.reformulate.catalogue import METHODS, NAMES
+from relaxgeo.rewrite.catalogue import STEPS
 
 from support import (
-    all_formulations,
-    integer_points,
+    admitted,
     milp_optimum,
-    piece_vertices,
     quietly,
     random_model,
-    selections,
+    solutions,
+    some_names,
 )
 
 x, y = rg.Var("x", 0, 10), rg.Var("y", 0, 10)
@@ -95,7 +93,7 @@ def edge_cases():
 
 @pytest.mark.parametrize(("model", "optimum"), list(edge_cases()))
 def test_every_formulation_agrees_on_the_edge_cases(model, optimum):
-    assert [milp_optimum(f) for f in all_formulations(model)] == [optimum] * len(NAMES)
+    assert {milp_optimum(quietly(model, name)) for name in NAMES} == {optimum}
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -129,30 +127,18 @@ def test_generated_names_never_clash_with_the_users():
     assert len(set(columns)) == len(columns)
 
 
-def fixed_at(formulation, point):
-    p = formulation.polyhedron
-    lower, upper = (
-        [Q(point[j]) if j in point else v for j, v in enumerate(s)] for s in (p.lower, p.upper)
-    )
-    return replace(formulation, polyhedron=replace(p, lower=lower, upper=upper))
-
-
 @pytest.mark.parametrize("seed", range(30))
 def test_every_formulation_admits_exactly_the_solutions_of_the_gdp(seed):
-    model = random_model(seed)
-    expected = {}
-    for truth, constraints in selections(model):
-        if vertices := piece_vertices(model, truth, constraints):
-            chosen = frozenset(name for name in truth if truth[name])
-            expected[chosen] = {span((Q(a), Q(b)) for a, b in vertices)}
-    for formulation in all_formulations(model):
-        found = defaultdict(set)
-        for point in integer_points(formulation):
-            shadow = rg.project(fixed_at(formulation, point), "x0", "x1")
-            if shadow.kind != "empty":
-                values = {b.name: formulation.coordinates[b.name].at(point) for b in model.booleans}
-                found[frozenset(name for name in values if values[name])].add(shadow.region)
-        assert found == expected, formulation.name
+    model, rng = random_model(seed, objective=True, integer=seed % 2), random.Random(seed)
+    made = [quietly(model, name) for name in some_names(seed, 6)]
+    for cuts in ("", "+cuts"):
+        chain = "+".join(rng.choices(list(STEPS), k=rng.randint(2, 3)))
+        made.append(quietly(model, f"{rng.choice(list(METHODS))}:{chain}{cuts}"))
+    mix = {"Y1": rng.choice(list(METHODS))}
+    made.append(quietly(model, f"{rng.choice(list(METHODS))}:equivalent+cuts", methods=mix))
+    expected = solutions(model)
+    for formulation in made:
+        assert admitted(formulation) == expected, formulation.name
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -162,3 +148,65 @@ def test_a_disjunction_bounds_what_each_of_its_disjuncts_does(name):
     choice = one_of(D("low", z.between(-3, 1)), high, D("never", x >= 11))
     for goal, best in (({"maximize": z}, 9), ({"minimize": z}, -3)):
         assert milp_optimum(quietly(rg.Model(choice, **goal), name)) == best
+
+
+def test_multi_m_has_a_constant_for_each_rival():
+    made = rg.multi_m(nested())
+    assert rows(made)[:2] == ["x - 6 Y - 10 N <= 0", "x - 2 W - 6 V - 10 N <= 0"]
+    assert str(made.polyhedron.rows[1].source) == "x <= 2 in Y/W, M = 4 if V, 8 if N"
+
+
+@pytest.mark.parametrize(
+    ("form", "area"), [("nested", "27/2"), ("equivalent", "1333/80"), ("basic-step", "27/2")]
+)
+def test_multi_m_on_the_first_example(example41, form, area):
+    made = rg.formulate(example41, f"multi-m:{form}")
+    assert rg.project(made, "x1", "x2").area == Fraction(area)
+    assert form != "nested" or (made.binary, made.continuous, made.constraints) == (4, 2, 18)
+
+
+def test_multi_m_on_the_plant():
+    made = rg.multi_m(rg.load("example42.py", {"periods": 8}))
+    assert rg.solve(made, relax=True).objective == pytest.approx(922.438, abs=1e-3)
+
+
+def test_p_split_shares_the_multiples_of_a_sum():
+    z, w = rg.Var("z", 0, 1), rg.Var("w", -1, 1)
+    model = rg.Model(one_of(D("A", x + 2 * y + z <= 3), D("B", -2 * x - 4 * y + w <= -30)))
+    made = rg.p_split(model)
+    assert list(made.definitions) == ["{0.5 x + y}"]
+    assert rg.project(made, x + 2 * y, "A") == rg.project(rg.hull(model), x + 2 * y, "A")
+    assert list(rg.p_split(model, [[x, "z"]]).definitions) == ["{x + z}", "{y - 0.25 w}"]
+    with pytest.raises(rg.InputError, match="x is in two parts"):
+        rg.p_split(model, [[x], ["*"]])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_p_split_with_a_part_for_each_variable_is_the_hull(seed):
+    model = random_model(seed, variables=3)
+    fine, hull = rg.p_split(model, 99), rg.hull(model)
+    assert rg.contains(fine, hull) and rg.contains(hull, fine)
+
+
+def test_a_mix_gives_each_disjunction_its_method():
+    model = rg.Model(
+        [one_of(D(f"{n}1", v <= 2), D(f"{n}2", v >= 7)) for n, v in zip("AB", (x, y), strict=True)]
+    )
+    made = rg.formulate(model, "big-m", methods={"B*": "hull"})
+    assert set(made.copies) == {("y", "B1"), ("y", "B2")}
+    assert "x + 100 A1 <= 102" in rows(made)
+    with pytest.raises(rg.InputError, match=r"No disjunction matches 'C\*'"):
+        rg.formulate(model, "big-m", methods={"C*": "hull"})
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("hull+cuts:nested", "comes last"),
+        ("hull:tightend+nested", "tightened"),
+        ("0-split", "p-split"),
+    ],
+)
+def test_a_wrong_name_gets_advice(name, advice):
+    with pytest.raises(rg.InputError, match=advice):
+        rg.formulate(nested(), name)

@@ -32,7 +32,7 @@ def test_optima_equal_those_found_by_enumeration(seed):
     model = random_model(seed, objective=True)
     best, found = (
         brute_optimum(model),
-        rg.solve(quietly(model, NAMES[seed % 12]), solver=SOLVERS[seed % 3]),
+        rg.solve(quietly(model, NAMES[7 * seed % len(NAMES)]), solver=SOLVERS[seed % 3]),
     )
     assert found.status == ("infeasible" if best is None else "optimal")
     assert found.objective == (best if best is None else pytest.approx(float(best), abs=1e-5))

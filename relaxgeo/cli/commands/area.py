@@ -32,7 +32,8 @@ def outcome(comparison: Comparison, request: Request) -> int:
     codes = [
         exit_code(row.error)
         for row in comparison
-        if row.error and (request.names or row.formulation or not isinstance(row.error, LimitError))
+        if row.error
+        and (request.by_name or row.formulation or not isinstance(row.error, LimitError))
     ]
     return min(codes, default=FINE)
 

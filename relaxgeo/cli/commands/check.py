@@ -58,5 +58,5 @@ def check(
     if questions and any(row.status == "refuted" for row in findings):
         return FALSE
     # As in `area`, a default row that is too large to make is no failure.
-    asked = [row for row in findings if row.verdict is not None or questions or request.names]
+    asked = [row for row in findings if row.verdict is not None or questions or request.by_name]
     return OPEN if any(row.status == "undecided" for row in asked) else FINE

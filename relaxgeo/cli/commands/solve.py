@@ -79,7 +79,7 @@ def solve(relax: bool, shown: bool, output: Path | None, **options: Any) -> int:
             output, (json.dumps(json_of(best), indent=2) if as_json else values_csv(best)) + "\n"
         )
         say(f"Wrote {output}")
-    return INTERRUPTED if interrupted else _outcome(ranking, bool(request.names))
+    return INTERRUPTED if interrupted else _outcome(ranking, request.by_name)
 
 
 def _best(ranking: Ranking) -> Solution | None:

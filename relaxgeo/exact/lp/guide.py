@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...effort import checkpoint, interruptible
 from ...rational import ONE, ZERO, Q, to_float
-from ..polyhedra.polyhedron import Vector
+from ..polyhedra.polyhedron import Row, Vector
 from .basis import Basis, Matrix
 
 Floats = NDArray[np.float64]
@@ -166,6 +166,23 @@ class Guide:
         self.ceiling[i] = min(max(to_float(bound * self.scales.get(i, ONE)), -HUGE), HUGE)
         floor = self.ceiling[i] if self.equality[i] else -math.inf
         self.highs.solver.changeRowBounds(i, floor, self.ceiling[i])
+
+    def use_dual(self) -> None:
+        """For the next run, after a change that keeps the last basis optimal but not feasible."""
+        self.highs.set_strategy(DUAL)
+
+    def append(self, rows: Sequence[Row]) -> None:
+        """More inequalities. After that the guide gives points, and no proposal."""
+        for terms, bound, _, _ in rows:
+            columns, values = np.array(list(terms), np.int32), floats(list(terms.values()))
+            self.highs.solver.addRow(-math.inf, to_float(bound), len(terms), columns, values)
+        self.highs.height += len(rows)
+        self.use_dual()
+
+    def duals(self, count: int) -> list[float]:
+        """Of the first rows, as they were before any scaling."""
+        y = self._solution.row_dual[:count]
+        return [value * to_float(self.scales.get(i, ONE)) for i, value in enumerate(y)]
 
     def restore(self) -> None:
         """Undo what `Highs.load` did."""

@@ -13,7 +13,7 @@ from ...errors import CertificateError, InputError, RelaxgeoError, RelaxgeoWarni
 from ...exact.checker.claims import Claim, ContainmentClaim, ShadowClaim, Subject
 from ...exact.checker.documents import FORMAT, VERSION, from_document
 from ...model.gdp import Model, checked_model
-from ...reformulate.catalogue import remade
+from ...reformulate.recipes import remade
 from ..files import read_text
 
 _MALFORMED = (KeyError, TypeError, ValueError)

@@ -47,6 +47,6 @@ class Names:
 def row_name(row: Row, number: int) -> str:
     if row.source is None:
         return f"row{number}"
-    kind, subject, path, _ = row.source
+    kind, subject, path, *_ = row.source
     stem = (subject.name or f"row{number}") if kind == "constraint" else f"{kind}{number}"
     return f"{stem}@{path[-1].name}" if path else stem

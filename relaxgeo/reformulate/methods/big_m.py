@@ -7,10 +7,13 @@ with one M for all rows and levels.
 
 import math
 import warnings
+from collections.abc import Iterator
 
 from ...errors import InputError, RelaxgeoWarning
 from ...model.atoms import number
-from ...model.disjunctions import path_text
+from ...model.constraints import Constraint
+from ...model.disjunctions import Path, path_text
+from ...model.expressions import Expr
 from ...model.gdp import Model
 from ...rational import ZERO, Q, coefficient_text
 from ..builder import Builder
@@ -25,7 +28,7 @@ def big_m(model: Model, M: object = None) -> Formulation:
 
 def add_rows(builder: Builder) -> None:
     if (given := builder.options.M) is None:
-        largest = max((builder.ceiling(h, path) for path, _, h in halves(builder)), default=0)
+        largest = max((builder.ceiling(h, path) for path, _, h in _essential(builder)), default=0)
         M = Q(100)
         while largest > M:
             M *= 10
@@ -35,13 +38,26 @@ def add_rows(builder: Builder) -> None:
             raise InputError(f"M is {given}. Give a number from 0 up, or none for the default.")
         builder.M_too_small = _warn_if_too_small(builder, M)
     builder.M = M
-    add_switched(builder, lambda row, h, path: (M,) * len(path))
+
+    def values(row: Constraint, h: Expr, path: Path) -> tuple[Q, ...]:
+        return (max(builder.ceiling(h, path), ZERO) if _is_redundant(row) else M,) * len(path)
+
+    add_switched(builder, values)
+
+
+def _is_redundant(row: Constraint) -> bool:
+    """A row that `tighten` added takes an M of its own, so that it cannot raise the others'."""
+    return row.origin is not None and row.origin.redundant
+
+
+def _essential(builder: Builder) -> Iterator[tuple[Path, Constraint, Expr]]:
+    return (half for half in halves(builder) if not _is_redundant(half[1]))
 
 
 def _warn_if_too_small(builder: Builder, M: Q) -> bool:
     """With the last k indicators off, a row has k·M to spare and needs T_{n−k}."""
     short: list[tuple[Q | float, str]] = []
-    for path, constraint, h in halves(builder):
+    for path, constraint, h in _essential(builder):
         bounded = all(builder.bounds.end(x, a > 0) is not None for x, a in h.terms.items())
         if (most := builder.ceiling(h, path) if bounded else math.inf) <= M:
             continue

@@ -7,8 +7,17 @@ from ...effort import activity
 from ...errors import InputError
 from ...model.gdp import Model, checked_model
 from ...rational import coefficient_text
-from ...reformulate.catalogue import PLAIN, TABLE_4_1, Recipe, canonical_name, default_names
+from ...reformulate.catalogue import (
+    ALL,
+    PLAIN,
+    TABLE_4_1,
+    all_names,
+    canonical_name,
+    changes_flat,
+    default_names,
+)
 from ...reformulate.formulation import Formulation
+from ...reformulate.recipes import Recipe
 
 
 @dataclass(frozen=True)
@@ -41,7 +50,8 @@ def entries(
         if isinstance(item, Formulation):
             found.append(Entry(item.name, item.model, item))
         else:
-            found.append(Entry(canonical_name(item), model, canonical_name(item), recipe))
+            names = all_names(model) if item == ALL else [canonical_name(item)]
+            found += [Entry(name, model, name, recipe) for name in names]
     labels = [entry.label for entry in found]
     for k, entry in enumerate(found):
         if isinstance(made := entry.what, Formulation) and made.M and labels.count(made.name) > 1:
@@ -58,11 +68,13 @@ def rival_entries(models: Sequence[Model], names: Sequence[str], recipe: Recipe)
     """Formulations of one problem from several files. A GDP among them defaults to its hull."""
     found = []
     for model in models:
+        own, wanted = recipe, list(names or ["hull"])
         if not model.nesting:
-            prepared = replace(recipe, flatten=(), multiply=()).prepare(model)
-            found.append(Entry(str(model.name), prepared, PLAIN, recipe))
-            continue
-        listed = entries(model, names or ["hull"], recipe)
+            own = replace(recipe, flatten=(), multiply=())
+            wanted = [name for name in names if name == ALL or changes_flat(name)]
+            if len(wanted) < max(len(names), 1):
+                found.append(Entry(str(model.name), own.prepare(model), PLAIN, own))
+        listed = entries(model, wanted, own) if wanted else []
         found += [replace(entry, label=f"{model.name}:{entry.label}") for entry in listed]
     return found
 

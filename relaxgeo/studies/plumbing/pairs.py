@@ -5,7 +5,6 @@ rest. Within each tier the pairs of families take turns, and each spreads over i
 """
 
 import math
-import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,22 +13,16 @@ from itertools import accumulate, product, zip_longest
 from ...errors import InputError, listing
 from ...model.disjunctions import walk
 from ...model.gdp import Model
+from ...model.patterns import family, matcher
 
 Pair = tuple[str, str]
 Block = tuple[list[str], list[str]]
 
 
-def family(name: str) -> str:
-    """`B[5,10]` is of the family B, and `x12` of the family x."""
-    return re.sub(r"\[[^\]]*\]|\([^)]*\)|[\d_,]*\d", "", name)
-
-
 def matching(names: Sequence[str], patterns: Iterable[str]) -> list[str]:
-    """Only `*` and `?` are special in a pattern, since brackets are part of names."""
     found: set[str] = set()
     for pattern in patterns:
-        regex = re.escape(re.sub(r"\*+", "*", pattern)).replace(r"\*", ".*").replace(r"\?", ".")
-        if not (hits := {name for name in names if re.fullmatch(regex, name)}):
+        if not (hits := set(filter(matcher(pattern), names))):
             raise InputError(
                 f"No variable matches {pattern!r}. Use * for any text, on names such as "
                 f"{listing({family(name): name for name in reversed(names)}.values())}."

@@ -63,7 +63,7 @@ def _free_values(model: Model) -> dict[str, range] | None:
         for b in model.booleans
         if b.name not in model.paths and b.name not in model.lineage.sums
     }
-    contexts = Contexts(model)
+    contexts = Contexts(model.constraints)
     for x in model.variables:
         if x.integer:
             if not contexts[()].feasible:

@@ -1,10 +1,12 @@
 """What every study returns: rows that print as a table."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Generic, Protocol, TypeVar, overload
 
 from ...display import shown
-from ...errors import unknown_name
+from ...errors import InputError, unknown_name
+from ...reformulate.catalogue import canonical_name
 
 
 class Named(Protocol):
@@ -33,9 +35,11 @@ class Report(Sequence[Row], Generic[Row]):
     def __getitem__(self, key: int | str | slice) -> Row | Sequence[Row]:
         if not isinstance(key, str):
             return self.rows[key]
-        for row in self.rows:
-            if row.name in (key, f"{key}:nested"):
-                return row
+        names = [key]
+        with suppress(InputError):
+            names.append(canonical_name(key))
+        for row in (row for name in names for row in self.rows if row.name == name):
+            return row
         raise unknown_name("row", key, (row.name for row in self.rows))
 
     def table(self, style: str = "text") -> str:

@@ -47,7 +47,7 @@ def _piece(work: Callable[[Any, Any], R], task: Any, key: str, parcel: Any, home
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RelaxgeoWarning)
         result = work(shared, task)
-    return result, [str(w.message) for w in caught if issubclass(w.category, RelaxgeoWarning)]
+    return result, [w.message for w in caught if issubclass(w.category, RelaxgeoWarning)]
 
 
 class Crew(Generic[S]):
@@ -137,5 +137,5 @@ def _outcome(future: Future[Any]) -> Any:
     except Exception as error:
         return SolverError(f"A worker failed ({type(error).__name__}: {error}). Run this again.")
     for message in said:
-        warnings.warn(message, RelaxgeoWarning, stacklevel=2)
+        warnings.warn(message, stacklevel=2)
     return result

@@ -5,7 +5,16 @@ from ...studies.compare import AreaRow, Comparison, Number, first_area, ratio
 from ...studies.ideal import Ideal
 from ..cells import NOTHING, decimal_cell, exact_cell, exact_json, percent_cell, points_json
 from ..tables import Table
-from .common import Json, json_of, model_notes, reason_notes, size_columns, sizes_json, table_of
+from .common import (
+    Json,
+    json_of,
+    mix_notes,
+    model_notes,
+    reason_notes,
+    size_columns,
+    sizes_json,
+    table_of,
+)
 
 BOUNDED_IDEAL = (
     "Approximate: the ideal shadow has too many pieces to list. Its inner bound is spanned by "
@@ -35,6 +44,7 @@ def _area_table(report: Comparison) -> Table:
     ]
     notes = reason_notes((row.name, row.reason) for row in report)
     notes += dict.fromkeys(n for s in report.shadows for n in model_notes(s.formulation.model))
+    notes += mix_notes(row.formulation for row in report)
     notes += [] if exact else [IN_FLOATS]
     header = ["formulation", *sizes, "kind", "area", *(["decimal"] if exact else []), "relative"]
     title = f"Shadows on ({', '.join(_axis_labels(report))})"

@@ -39,6 +39,11 @@ def size_columns(made: list[Formulation | None]) -> tuple[list[str], list[list[s
     return sizes, [[str(getattr(f, size, NOTHING)) for size in sizes] for f in made]
 
 
+def mix_notes(made: Iterable[Formulation | None]) -> list[str]:
+    mixes = dict.fromkeys(f.mix for f in made if f is not None and f.mix)
+    return [f"With {mix}." for mix in mixes]
+
+
 def model_notes(model: Model) -> list[str]:
     approximation = model.lineage.approximation
     return [] if approximation is None else [str(approximation)]

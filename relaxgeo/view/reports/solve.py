@@ -6,7 +6,16 @@ from ...solvers.solve import Solution
 from ...studies.rank import Ranking, SolveRow
 from ..cells import NOTHING, percent_cell
 from ..tables import Table
-from .common import Json, json_of, model_notes, reason_notes, size_columns, sizes_json, table_of
+from .common import (
+    Json,
+    json_of,
+    mix_notes,
+    model_notes,
+    reason_notes,
+    size_columns,
+    sizes_json,
+    table_of,
+)
 
 
 def number_cell(value: float | None) -> str:
@@ -43,6 +52,7 @@ def _ranking_table(report: Ranking) -> Table:
     kept = [k for k, title in enumerate(header) if title not in skipped]
     header, *rows = ([line[k] for k in kept] for line in (header, *rows))
     notes = reason_notes((row.name, _reason(report, row)) for row in report)
+    notes += mix_notes(row.formulation for row in report)
     models = [row.formulation.model for row in report if row.formulation]
     rough = list(dict.fromkeys(note for model in models for note in model_notes(model)))
     if rough and report.best:

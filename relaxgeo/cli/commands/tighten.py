@@ -1,0 +1,27 @@
+"""`tighten`."""
+
+from typing import Any
+
+import click
+
+from ...rewrite.tighten import Changes
+from ...rewrite.tighten import tighten as tightened
+from ..options import Request, one_model_options, table_options
+from ..terminal import FALSE, FINE, show
+
+
+@click.command()
+@one_model_options
+@click.option("--lp", is_flag=True, help="Take each range from exact LPs, which is slower.")
+@table_options
+def tighten(lp: bool, **options: Any) -> int:
+    """List the bounds and constants that are larger than needed, and why.
+
+    To use the result, add the form to a name: -f hull:tightened.
+    """
+    request = Request(options)
+    model = tightened(request.model, lp)
+    if model is not request.model and not model.changes:
+        return FALSE  # it has no solution, as the warning says
+    show(Changes(model.changes), request.style)
+    return FINE

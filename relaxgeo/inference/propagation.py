@@ -1,0 +1,328 @@
+"""The range of each variable in each disjunct. A row Σ a·x + c ≤ 0 gives each of its terms
+
+    a_j x_j ≤ −c − Σ_{i ≠ j} min a_i x_i.
+
+Ranges travel down, from the rows on a disjunct's path, and up: a variable lies within its ranges
+in the disjuncts. Every limit on the work is a count, so the result depends on no clock.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+import warnings
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from ..effort import activity, checkpoint
+from ..errors import RelaxgeoWarning
+from ..model.atoms import Atom
+from ..model.constraints import Constraint
+from ..model.disjunctions import Block, Disjunction, Path, path_text, walk
+from ..model.expressions import Expr
+from ..model.gdp import Model
+from ..rational import ONE, ZERO, Q, outward
+from .bounds import Bounds
+from .clauses import logic_rows
+from .maxima import Context, Interval, declared_bounds
+
+ROUNDS = 5
+MOVES = 12  # of one end in one place, since two rows can push each other for ever
+STEP = Q(1, 1000)  # of a range's width: a smaller move is not worth passing on
+REACH = 10  # terms of the rows above a disjunct that it may read, for each of its own
+LARGE = 20_000  # rows up to which one LP looks for a conflict too
+
+Side = tuple[str, bool]  # a name, and whether its upper end is meant
+
+
+class End(NamedTuple):
+    """One end of a range, with the row, rule or disjunction that gave it, and what that used."""
+
+    value: Q
+    reason: object = None
+    parents: Sequence[End] = ()
+
+
+class Reasons(NamedTuple):
+    """The nearest rows, rules and choices that an end rests on. They are worded on demand."""
+
+    nearest: tuple[object, ...]
+    more: bool
+
+    @staticmethod
+    def of(end: End, most: int = 3) -> Reasons:
+        ends, seen, found = [end], set(), {}
+        for end in ends:
+            if end.reason is not None:
+                found[id(end.reason)] = end.reason
+                if len(found) > most:
+                    break
+            if id(end.parents) not in seen:
+                seen.add(id(end.parents))
+                ends += end.parents
+        return Reasons(tuple(found.values())[:most], len(found) > most)
+
+    def __str__(self) -> str:
+        def told(reason: object) -> str:
+            if isinstance(reason, Constraint):
+                return f"[{reason.story()}]"
+            if isinstance(reason, Disjunction):
+                return f"the choice {reason.name}"
+            return reason if isinstance(reason, str) else f"[{reason}]"
+
+        return ", ".join(map(told, self.nearest)) + " and more" * self.more or "the bounds"
+
+
+Box = dict[Side, End]
+
+
+class _Row(NamedTuple):
+    """`terms + constant <= 0`"""
+
+    terms: Sequence[tuple[str, Q]]
+    constant: Q
+    reason: object
+
+
+class _Empty(Exception):
+    def __init__(self, reason: object, parents: Iterable[End]) -> None:
+        self.end = End(ZERO, reason, tuple(parents))
+
+
+class Ranges:
+    """`boxes` holds all ends at the top, and for a disjunct those that are narrower there."""
+
+    def __init__(self, model: Model, lp: bool = False) -> None:
+        self.model = model
+        self.boxes: dict[Path, Box] = {}
+        self.impossible: dict[Path, End] = {}
+        self.conflict: End | None = None
+        self._ends: Box = {}
+        self._trail: list[tuple[Side, End | None]] = []
+        self._whole = {x.name for x in model.atoms.values() if getattr(x, "integer", True)}
+        self._seeds: dict[Path, Box] = defaultdict(dict)
+        self._rows = {path: list(_halves(block.constraints)) for path, block in walk(model)}
+        self._rows[()] += _rules(model)
+        self._readers: dict[Path, dict[Side, list[_Row]]] = {}
+        for path, rows in self._rows.items():
+            readers = self._readers[path] = defaultdict(list)
+            for row in rows:
+                for name, a in row.terms:
+                    readers[name, a < 0].append(row)
+        try:
+            self._start()
+            self._rounds()
+            if lp:
+                self._by_lps(model, (), None)
+                self._rounds()
+        except _Empty as empty:
+            self.conflict = empty.end
+        self.boxes[()] = self._ends
+
+    def end(self, path: Path, side: Side) -> End | None:
+        """The narrowest on a path."""
+        ends = (self.boxes.get(path[:k], {}).get(side) for k in range(len(path) + 1))
+        found = [end for end in ends if end is not None]
+        return (min if side[1] else max)(found, key=lambda end: end.value, default=None)
+
+    def _start(self) -> None:
+        model, bounds = self.model, Bounds(self.model)
+        if len(model.constraints) <= LARGE:
+            _require(bounds.contexts[()])
+        switched = {x.name for d in model.disjunctions for x in d.atoms()}
+        for x in model.atoms.values():
+            for upper, end in zip((False, True), declared_bounds(x), strict=True):
+                if end is not None:
+                    self._move((x.name, upper), End(end))
+                elif x.name in switched and (end := bounds.end(x, upper)) is not None:
+                    # A method would use this end, so none that is found here may be wider.
+                    self._move((x.name, upper), End(end, "the rows together"))
+
+    def _rounds(self) -> None:
+        for done in range(ROUNDS):
+            self._trail, known = [], len(self.impossible)
+            with activity(f"Tightening, round {done + 1}"):
+                for path, end in list(self.impossible.items()):
+                    self._move((path[-1].name, True), end)
+                self._visit(self.model, (), 0)
+            if not self._trail and known == len(self.impossible):
+                break
+
+    def _visit(self, block: Block, path: Path, mark: int) -> None:
+        """Narrow the ends to what holds on a path. Those moved since `mark` are news."""
+        checkpoint()
+        for side, end in self._seeds.get(path, {}).items():
+            self._move(side, end)
+        self._propagate(path, self._rows[path], mark)
+        for disjunction in block.disjunctions:
+            places = [(*path, d) for d in disjunction.disjuncts]
+            boxes = [box for e in places if (box := self._probe(e, disjunction)) is not None]
+            mark = len(self._trail)
+            dead = [self.impossible[e] for e in places if e in self.impossible]
+            if not boxes:
+                raise _Empty(disjunction, dead)
+            for e in places:
+                if e in self.impossible:
+                    self._move((e[-1].name, True), self.impossible[e])
+            for side in min(boxes, key=len):
+                if all(side in box for box in boxes):
+                    ends = sorted((b[side] for b in boxes), key=lambda e: e.value, reverse=side[1])
+                    self._move(side, End(ends[0].value, disjunction, (*ends, *dead)))
+            self._propagate(path, (), mark)
+
+    def _probe(self, path: Path, disjunction: Disjunction) -> Box | None:
+        """The ends that move if a disjunct holds, or None if it cannot."""
+        mark = len(self._trail)
+        try:
+            if path not in self.impossible:
+                self._move((path[-1].name, False), End(ONE))
+                for d in disjunction.disjuncts:
+                    if d is not path[-1]:
+                        self._move((d.name, True), End(ZERO))
+                self._visit(path[-1], path, mark)
+                self.boxes[path] = {side: self._ends[side] for side, _ in self._trail[mark:]}
+                return self.boxes[path]
+        except _Empty as empty:
+            self.impossible[path] = empty.end
+        finally:
+            while len(self._trail) > mark:
+                side, old = self._trail.pop()
+                if old is None:
+                    del self._ends[side]
+                else:
+                    self._ends[side] = old
+        return None
+
+    def _propagate(self, path: Path, rows: Sequence[_Row], mark: int) -> None:
+        queue, waiting = deque(rows), set(map(id, rows))
+        own = sum(len(row.terms) for row in self._rows[path]) if path else math.inf
+        budget, moves = 10 * REACH + (REACH + 1) * own, Counter[Side]()
+        readers = [self._readers[path[:k]] for k in range(len(path), -1, -1)]
+        while budget > 0:
+            for side, _ in self._trail[mark:]:
+                moves[side] += 1
+                for found in readers if moves[side] <= MOVES else ():
+                    for row in found.get(side, ()):
+                        if id(row) not in waiting and len(row.terms) <= budget:
+                            waiting.add(id(row))
+                            queue.append(row)
+            if not queue:
+                return
+            mark, row = len(self._trail), queue.popleft()
+            waiting.remove(id(row))
+            budget -= len(row.terms)
+            self._narrow(row)
+
+    def _narrow(self, row: _Row) -> None:
+        ends = self._ends
+        used = [ends.get((name, a < 0)) for name, a in row.terms]
+        room, unknown = -row.constant, 0
+        for (_, a), end in zip(row.terms, used, strict=True):
+            if end is None:
+                unknown += 1
+            else:
+                room -= a * end.value
+        if unknown > 1:
+            return
+        parents = [end for end in used if end is not None]
+        if room < 0 and not unknown:
+            raise _Empty(row.reason, parents)
+        for (name, a), near in zip(row.terms, used, strict=True):
+            if near is not None and unknown:
+                continue
+            far, reach = ends.get((name, a > 0)), room / a
+            if near is not None and far is not None and len(used) > 1:
+                width = abs(far.value - near.value)
+                if abs(reach) >= (width if name in self._whole else width * (1 - STEP)):
+                    continue
+            value = reach if near is None else near.value + reach
+            value = value if len(used) == 1 else outward(value, a > 0)
+            others = parents if len(parents) > 8 else [end for end in parents if end is not near]
+            self._move((name, a > 0), End(value, row.reason, others))
+
+    def _move(self, side: Side, end: End) -> None:
+        name, upper = side
+        if name in self._whole:
+            end = end._replace(value=Q(math.floor(end.value) if upper else math.ceil(end.value)))
+        old, other = self._ends.get(side), self._ends.get((name, not upper))
+        if old is None or (end.value < old.value if upper else end.value > old.value):
+            if other is not None and (
+                end.value < other.value if upper else end.value > other.value
+            ):
+                raise _Empty(None, (end, other))
+            self._trail.append((side, old))
+            self._ends[side] = end
+
+    def _by_lps(self, block: Block, path: Path, parent: Context | None) -> None:
+        """Seed each path with the exact ranges under its rows."""
+
+        def interval(x: Atom) -> Interval:
+            low, high = (self._ends.get((x.name, upper)) for upper in (False, True))
+            return low and low.value, high and high.value
+
+        if path:
+            around = path[-2] if len(path) > 1 else self.model
+            home = next(d for d in around.disjunctions if path[-1] in d.disjuncts)
+            chosen = [d.binary == int(d is path[-1]) for d in home.disjuncts]
+        context = Context([*block.constraints, *(chosen if path else ())], parent, interval)
+        try:
+            _require(context)
+        except _Empty as empty:
+            if not path:
+                raise
+            self.impossible[path] = empty.end
+            return
+        with activity(f"Ranges in {path_text(path) or 'the model'}"):
+            for x in home.atoms() if path else self.model.variables:
+                for upper, sign in ((False, -ONE), (True, ONE)):
+                    checkpoint()
+                    if not isinstance(best := context.maximum(Expr({x: sign})), float):
+                        end = End(outward(sign * best, upper), "an LP")
+                        self._seeds[path][x.name, upper] = end
+        for disjunction in block.disjunctions:
+            for d in disjunction.disjuncts:
+                if (*path, d) not in self.impossible:
+                    self._by_lps(d, (*path, d), context)
+
+
+def _require(context: Context) -> None:
+    if context.conflict is not None:
+        raise _Empty(None, (End(ZERO, row) for row in context.conflict))
+
+
+def _halves(rows: Iterable[Constraint]) -> Iterator[_Row]:
+    for row in rows:
+        for h in row.halves() if row.body.is_linear else ():
+            yield _Row([(x.name, a) for x, a in h.terms.items()], h.constant, row)
+
+
+def _rules(model: Model) -> Iterator[_Row]:
+    """The choices, the sums and the logic, as rows."""
+    for reason, weights, least, equality in boolean_rows(model):
+        yield _Row([(name, -Q(w)) for name, w in weights.items() if w], Q(least), reason)
+        if equality:
+            yield _Row([(name, Q(w)) for name, w in weights.items() if w], -Q(least), reason)
+
+
+def boolean_rows(model: Model) -> Iterator[tuple[object, dict[str, int], int, bool]]:
+    """Each as (its source, weights, k, is an equality), for Σ weight·y ≥ k."""
+    for path, block in walk(model):
+        for disjunction in block.disjunctions:
+            weights = {d.name: 1 for d in disjunction.disjuncts}
+            yield disjunction, weights | {d.name: -1 for d in path[-1:]}, int(not path), True
+    for name, parts in model.lineage.sums.items():
+        yield None, dict.fromkeys(parts, 1) | {name: -1}, 0, True
+    numbers = itertools.count()  # no name of the user's holds a line break
+    for row in logic_rows(model.logic(), lambda: f"\n{next(numbers)}"):
+        if row[1].keys() <= model.atoms.keys():
+            yield row
+
+
+def warn_of_conflict(model: Model, conflict: End) -> None:
+    warnings.warn(
+        f"{model.name or 'The model'} has no solution. Within the bounds, these conflict: "
+        f"{Reasons.of(conflict, 12)}.",
+        RelaxgeoWarning,
+        stacklevel=3,
+    )

@@ -1,0 +1,15 @@
+"""Families of names, and patterns that pick some."""
+
+import re
+from collections.abc import Callable
+
+
+def family(name: str) -> str:
+    """`B[5,10]` is of the family B, and `x12` of the family x."""
+    return re.sub(r"\[[^\]]*\]|\([^)]*\)|[\d_,]*\d", "", name)
+
+
+def matcher(pattern: str) -> Callable[[str], object]:
+    """Only `*` and `?` are special in a pattern, since brackets are part of names."""
+    regex = re.escape(re.sub(r"\*+", "*", pattern)).replace(r"\*", ".*").replace(r"\?", ".")
+    return re.compile(regex).fullmatch

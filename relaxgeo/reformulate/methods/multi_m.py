@@ -1,0 +1,70 @@
+"""Multiple big-M. The rivals of a disjunct D are its siblings and its ancestors' siblings, so
+exactly one of D and its rivals holds. A row of D with the left side a·x becomes
+
+    a·x ≤ Σ_e T_e y_e    over D and its rivals e,
+
+where T_e is the exact maximum of a·x over the bounds and the rows on the path of e. The rows of
+one disjunction that have the same left side give the same row, which is written once.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from ...effort import checkpoint
+from ...exact.polyhedra.polyhedron import Row, combine
+from ...inference.maxima import Context, Contexts
+from ...model.constraints import Constraint
+from ...model.disjunctions import Disjunction, Path
+from ...model.expressions import Expr
+from ...model.gdp import Model
+from ...rational import ONE, ZERO, Q
+from ..builder import Builder
+from ..formulation import Formulation
+from ..sources import Source
+
+
+def multi_m(model: Model) -> Formulation:
+    """An M for each row and each rival of its disjunct, from exact LPs. It adds no variable."""
+    return Builder(model, "multi-m").made_by(add_rows)
+
+
+def add_rows(builder: Builder) -> None:
+    contexts = Contexts((), builder.bounds.interval)
+    builder.rule_out(
+        path
+        for path, _ in builder.disjuncts()
+        if contexts[path[:-1]].feasible and not contexts[path].feasible
+    )
+    for own, rivals in _with_rivals(builder.scope, (), []):
+        builder.progress(f"{len(builder.rows):,} rows")
+        cases = [e for e in (*own, *rivals) if contexts[e].feasible]
+        sides: dict[object, tuple[Path, Constraint, Expr]] = {}
+        for path in own:
+            for row in path[-1].constraints:
+                for h in row.halves() if row.body.terms else ():
+                    sides.setdefault(h.shape()[0], (path, row, h))
+        builder.reserve(len(sides) * len(cases))
+        for path, row, h in sides.values():
+            checkpoint()
+            excess = {e[-1]: _maximum(builder, contexts[e], h, path) for e in cases}
+            switches = {builder.indicator(e): h.constant - M for e, M in excess.items()}
+            terms = combine([(ONE, builder.affine(h).terms), (ONE, switches)])
+            excess.pop(path[-1], None)
+            source = Source("constraint", row, path, tuple(excess.values()), tuple(excess))
+            builder.rows.append(Row(terms, ZERO, False, source))
+
+
+def _with_rivals(
+    disjunctions: Sequence[Disjunction], path: Path, above: list[Path]
+) -> Iterator[tuple[list[Path], list[Path]]]:
+    """The paths of each disjunction's disjuncts, and those of its ancestors' siblings."""
+    for disjunction in disjunctions:
+        own = [(*path, d) for d in disjunction.disjuncts]
+        yield own, above
+        for place in own:
+            if inner := place[-1].disjunctions:
+                yield from _with_rivals(inner, place, [e for e in own if e is not place] + above)
+
+
+def _maximum(builder: Builder, context: Context, h: Expr, where: Path) -> Q:
+    best = context.maximum(h)
+    return builder.ceiling(h, where) if isinstance(best, float) else best  # names what is missing

@@ -1,0 +1,213 @@
+"""Tightening. With the ranges that the rows imply, at the top and in each disjunct:
+
+    a variable's bounds become its range,
+    a disjunct gets its narrower ranges as rows, and the rows above it on the same variables,
+    a disjunct that cannot hold is false,
+    in a global row h ≤ 0 with max h = U, a binary's coefficient is cut to ±U.
+
+The solutions stay the same, and no relaxation grows.
+"""
+
+import math
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..display import shown
+from ..effort import collector_paused
+from ..errors import Note
+from ..inference.maxima import declared_bounds, narrowed
+from ..inference.propagation import End, Ranges, Reasons, warn_of_conflict
+from ..model.atoms import Atom
+from ..model.constraints import Constraint, Origin
+from ..model.disjunctions import Block, Disjunct, Disjunction, Path, path_text
+from ..model.expressions import Expr
+from ..model.gdp import Model, checked_model
+from ..model.logic import Proposition
+from ..model.spelling import ENDS
+from ..model.variables import Var
+from ..rational import ONE, ZERO, Q, outward, to_fraction
+
+
+class Change(NamedTuple):
+    """`kind` is `lower`, `upper`, `coefficient`, `inherited` or `impossible`."""
+
+    kind: str
+    name: str  # of the variable or the disjunct, or the row as text
+    where: str  # a disjunct's path, or the row of a coefficient
+    given: Fraction | None
+    enough: Fraction | None
+    reasons: Reasons
+
+    @property
+    def reason(self) -> str:
+        return str(self.reasons)
+
+
+class Changes(tuple[Change, ...]):
+    """What `tighten` did. It prints as a table."""
+
+    def __repr__(self) -> str:
+        return str(shown(self, "repr"))
+
+    def _repr_html_(self) -> str:
+        return str(shown(self, "html"))
+
+
+def tighten(model: Model, lp: bool = False) -> Model:
+    """The same model with narrower bounds and smaller constants. `.changes` says what, and why.
+
+    Ranges come from propagation, and with `lp=True` from exact LPs as well, which is slower.
+    """
+    checked_model(model, "tighten")
+    with collector_paused():
+        ranges = Ranges(model, lp)
+        step, form = ("lp_tighten", "lp-tightened") if lp else ("tighten", "tightened")
+        if ranges.conflict is not None:
+            warn_of_conflict(model, ranges.conflict)
+            origin = Origin("the conflict of {source}", Reasons.of(ranges.conflict, 12), True)
+            absurd = Constraint(Expr({}, ONE), "<=", None, origin)
+            parts = (model.constraints, absurd, model.disjunctions, model.propositions)
+            return model.rewritten((step,), *parts, form=form, changes=Changes())
+        tight = _Tightener(model, ranges)
+        items = tight.items(model, (), None)
+        if not tight.changes:
+            warnings.warn(f"There is nothing to tighten in {model.name or 'the model'}.", Note, 2)
+            return model
+        goal = None if model.objective is None else model.objective.substitute(tight.variables)
+        return model.rewritten(
+            (step,),
+            items,
+            tight.denials,
+            form=form,
+            objective=goal,
+            variables=tight.variables.values(),
+            changes=Changes(tight.changes),
+        )
+
+
+class _Tightener:
+    def __init__(self, model: Model, ranges: Ranges) -> None:
+        self.ranges, self.changes = ranges, list[Change]()
+        self.variables = {x.name: self._variable(x) for x in model.variables}
+        self.denials, self._stated = list[Proposition](), set(map(str, model.propositions))
+        self._rows_by_first: dict[tuple[Path, str], list[Constraint]] = defaultdict(list)
+
+    def _note(self, kind: str, name: str, where: str, *ends: Q | None, cause: End) -> None:
+        given, enough = (None if v is None else to_fraction(v) for v in ends or (None, None))
+        self.changes.append(Change(kind, name, where, given, enough, Reasons.of(cause)))
+
+    def _variable(self, x: Var) -> Var:
+        bounds = list(x.bounds)
+        for upper in (False, True):
+            end = self.ranges.end((), (x.name, upper))
+            if end is not None and end.value != x.bounds[upper]:
+                bounds[upper] = end.value
+                self._note(ENDS[upper], x.name, "", x.bounds[upper], end.value, cause=end)
+        return Var(x.name, *bounds, integer=x.integer)
+
+    def items(self, block: Block, path: Path, atoms: dict[str, Atom] | None) -> list[object]:
+        """`atoms` are those of the disjunction around the block, or None if it is impossible."""
+        rows = [row.substitute(self.variables) for row in block.constraints]
+        if not path:
+            rows = list(map(self._cut, rows))
+        for row in rows:
+            if len(row.body.terms) > 1 and row.body.is_linear:
+                self._rows_by_first[path, next(iter(row.body.terms)).name].append(row)
+        if atoms is not None:
+            rows += [*self._range_rows(path, atoms, rows), *self._inherited(path, atoms, rows)]
+        items: list[object] = [rows, block.propositions]
+        for disjunction in block.disjunctions:
+            inside = {x.name: self.variables.get(x.name, x) for x in disjunction.atoms()}
+            members = []
+            for d in disjunction.disjuncts:
+                possible = atoms is not None or not path
+                if possible and (cause := self.ranges.impossible.get((*path, d))) is not None:
+                    possible = False
+                    if f"~{d}" not in self._stated:
+                        self.denials.append(~d)
+                        self._note("impossible", d.name, path_text(path), cause=cause)
+                members.append(Disjunct(d, self.items(d, (*path, d), inside if possible else None)))
+            items.append(Disjunction(members, disjunction.given_name))
+        return items
+
+    def _range_rows(
+        self, path: Path, atoms: dict[str, Atom], own: list[Constraint]
+    ) -> Iterator[Constraint]:
+        said = {name: declared_bounds(x) for name, x in atoms.items() if isinstance(x, Var)}
+        for row in own:
+            if len(row.body.terms) == 1 and (name := next(iter(row.body.terms)).name) in said:
+                said[name] = narrowed(said[name], row)
+        for name, old in said.items():
+            x, new = self.variables[name], {}
+            for upper in (False, True):
+                end, known = self.ranges.end(path, (name, upper)), old[upper]
+                if end and (known is None or (end.value < known if upper else end.value > known)):
+                    new[upper] = end
+                    self._note(ENDS[upper], name, path_text(path), known, end.value, cause=end)
+            senses = {"<=" if upper else ">=": end for upper, end in new.items()}
+            if len(new) == 2 and new[False].value == new[True].value:
+                senses = {"==": new[True]}
+            for sense, end in senses.items():
+                origin = Origin("{row}, from {source}", Reasons.of(end), True)
+                yield Constraint(x - end.value, sense, None, origin)
+
+    def _inherited(
+        self, path: Path, atoms: dict[str, Atom], own: list[Constraint]
+    ) -> Iterator[Constraint]:
+        def key(row: Constraint) -> object:
+            shape, factor = row.body.shape()
+            return shape, row.body.constant / factor, row.sense
+
+        def ceiling(h: Expr) -> Q | float:
+            ends = [(a, self.ranges.end(path, (x.name, a > 0))) for x, a in h.terms.items()]
+            return sum(
+                (a * e.value if e and _is_said(h) else math.inf for a, e in ends), h.constant
+            )
+
+        above = (
+            row
+            for k in range(len(path))
+            for name in atoms
+            for row in self._rows_by_first.get((path[:k], name), ())
+            if all(x.name in atoms for x in row.body.terms)
+        )
+        seen = None
+        for row in above:
+            seen = set(map(key, own)) if seen is None else seen
+            if key(row) not in seen and any(ceiling(h) > 0 for h in row.halves()):
+                seen.add(key(row))
+                self._note("inherited", str(row), path_text(path), cause=End(ZERO, "the row above"))
+                yield replace(row, origin=Origin("{source}, inherited", row, True))
+
+    def _cut(self, row: Constraint) -> Constraint:
+        if row.sense == "==" or not row.body.is_linear:
+            return row
+        (h,) = row.halves()
+        ends = [(a, declared_bounds(x)[a > 0]) for x, a in h.terms.items()]
+        if any(end is None for _, end in ends):
+            return row
+        most = outward(sum((a * (end or ZERO) for a, end in ends), h.constant), True)
+        large = {x: a for x, a in h.terms.items() if abs(a) > most > 0 and _is_binary(x)}
+        if not large:
+            return row
+        used = (self.ranges.end((), (x.name, a > 0)) for x, a in h.terms.items() if x not in large)
+        cause = End(ZERO, None, [end for end in used if end])
+        for x, a in large.items():
+            self._note("coefficient", x.name, str(row), abs(a), most, cause=cause)
+        terms = {**h.terms, **{x: most if a > 0 else -most for x, a in large.items()}}
+        h = Expr(terms, h.constant + sum(a - most for a in large.values() if a > 0))
+        origin = Origin("{row}, tightened from {source}", row)
+        return replace(row, body=h if row.sense == "<=" else -h, origin=origin)
+
+
+def _is_said(h: Expr) -> bool:
+    """A disjunct states the ranges of variables, and not those of Booleans."""
+    return all(isinstance(x, Var) for x in h.terms)
+
+
+def _is_binary(x: Atom) -> bool:
+    return getattr(x, "integer", True) and declared_bounds(x) == (ZERO, ONE)

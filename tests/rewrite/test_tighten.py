@@ -1,0 +1,95 @@
+import pickle
+
+import pytest
+
+import relaxgeo as rg
+from relaxgeo.errors import Note
+
+from support import milp_optimum
+
+D, one_of = rg.Disjunct, rg.one_of
+x, y, z = (rg.Var(name, 0, 10) for name in "xyz")
+
+
+def fixed_charge():
+    f, g, c = (rg.Var(name, 0, 10000) for name in "fgc")
+    either = one_of(D("on", c == 50 + 2 * f), D("off", f <= 0, c <= 0))
+    return rg.Model(f + g == 30, either, minimize=c + 5 * g)
+
+
+def said(model, kind):
+    return {(c.name, c.where): c.enough for c in model.changes if c.kind == kind}
+
+
+def test_the_fixed_charge_reaches_its_optimum():
+    ranking = rg.rank(fixed_charge(), ["hull", "hull:tightened"], relax=True)
+    assert [row.lp_bound for row in ranking] == pytest.approx([60.3015, 110], abs=1e-4)
+
+
+def test_each_change_has_its_reason():
+    changes = rg.tighten(fixed_charge()).changes
+    assert changes[0][:5] == ("upper", "f", "", 10000, 30)
+    assert changes[0].reason == "[f + g == 30]"
+    assert changes[2].reason == "the choice one_of(on, off), [c == 2 f + 50], [c <= 0] and more"
+    assert "upper bound of c" in repr(changes)
+
+
+def test_a_disjunct_inherits_the_rows_on_its_own_variables():
+    either = one_of(D("A", x - y >= 1), D("B", y - x >= 1))
+    tight = rg.tighten(rg.Model(x + y <= 12, x + y + z <= 13, either))
+    assert set(said(tight, "inherited")) == {("x + y <= 12", "A"), ("x + y <= 12", "B")}
+    sources = {str(row.source) for row in rg.hull(tight).polyhedron.rows}
+    assert "x + y <= 12, inherited in A" in sources
+
+
+def test_an_impossible_disjunct_is_false():
+    model = rg.Model(x + y <= 5, one_of(D("A", one_of(D("C", x >= 3, y >= 3), D("E"))), D("B")))
+    tight = rg.tighten(model)
+    assert set(said(tight, "impossible")) == {("C", "A")}
+    assert rg.project(rg.big_m(tight), "C", "E").vertices == ((0, 0), (0, 1))
+
+
+def test_a_big_m_in_a_plain_row_is_cut():
+    flow, on = rg.Var("flow", 0), rg.Var("on", 0, 1, integer=True)
+    tight = rg.tighten(rg.Model(flow + x <= 30, flow <= 10**6 * on, x >= 4 - 99 * on))
+    assert list(map(str, tight.constraints))[1:] == ["flow <= 30 on", "x + 4 on >= 4"]
+
+
+def test_lps_see_what_propagation_cannot():
+    model = rg.Model(x + y <= 10, x - y <= 0)
+    assert rg.tighten(model, lp=True)["x"].upper == 5
+    with pytest.warns(Note, match="nothing to tighten"):
+        assert rg.tighten(model) is model
+
+
+@pytest.mark.parametrize(
+    ("items", "rows"),
+    [
+        ([x + y >= 15, x + z <= 4], r"x \+ y >= 15.*x \+ z <= 4|x \+ z <= 4.*x \+ y >= 15"),
+        ([x.between(4, 5), one_of(D("A", x <= 3), D("B", x >= 6))], r"x <= 3.*x >= 6"),
+    ],
+)
+@pytest.mark.parametrize("rewrite", [rg.tighten, rg.recover])
+def test_an_infeasible_model_names_its_conflict(items, rows, rewrite):
+    with pytest.warns(rg.RelaxgeoWarning, match=f"has no solution.*({rows})"):
+        made = rewrite(rg.Model(items, minimize=x))
+    assert milp_optimum(rg.hull(made)) is None
+
+
+def test_rows_that_push_each_other_for_ever_end_in_short_numbers():
+    tight = rg.tighten(rg.Model(3 * x <= 2 * y + 1, 7 * y <= 6 * x + 1))
+    assert all(len(str(v.upper)) <= 15 and 1 <= v.upper < 1.1 for v in tight.variables)
+
+
+def test_a_long_chain_of_reasons_travels_to_a_worker():
+    v = [rg.Var(f"v{k}", 0, 10**6 if k else 1) for k in range(1500)]
+    tight = pickle.loads(
+        pickle.dumps(rg.tighten(rg.Model(v[k + 1] <= v[k] + 1 for k in range(1499))))
+    )
+    assert tight["v1499"].upper == 1500
+
+
+def test_the_command(cli):
+    assert "nothing to tighten" in cli("tighten", "example41.py").err
+    done = cli("tighten", "example42.py", "--set", "periods=2", "--json")
+    assert done.code == 0 and {"upper", "lower"} <= {row["kind"] for row in done.rows}
