@@ -1,5 +1,6 @@
 import _thread
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -31,6 +32,7 @@ def test_the_process_is_kept_until_it_crashes():
 
 
 def test_ctrl_c_stops_the_work():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     pid = isolated("it", os.getpid)
     threading.Timer(0.2, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):

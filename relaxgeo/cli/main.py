@@ -9,6 +9,8 @@ import click
 
 from .. import __version__
 from ..errors import RelaxgeoError
+from ..reformulate.catalogue import METHODS
+from ..rewrite.catalogue import NESTED, REWRITES
 from .commands.area import area
 from .commands.check import check
 from .commands.examples import examples
@@ -22,7 +24,19 @@ from .commands.verify import verify
 from .terminal import BAD_INPUT, INTERRUPTED, OUR_FAULT, exit_code, say, watched
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+def _catalogue() -> str:
+    methods = {name: method.summary for name, method in METHODS.items()}
+    forms = {NESTED: "as it is written"} | {r.form: r.summary for r in REWRITES.values() if r.form}
+    return "\n\n".join(
+        "\n".join([f"\b\n{title}:", *(f"  {name:14}{text}" for name, text in table.items())])
+        for title, table in (("Methods, for -f METHOD:FORM", methods), ("Forms", forms))
+    )
+
+
+@click.group(
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog=_catalogue(),
+)
 @click.version_option(__version__, prog_name="relaxgeo")
 def relaxgeo() -> None:
     """The exact geometry of the relaxations of disjunctive programs.

@@ -144,6 +144,7 @@ def test_area_loads_no_slow_library(tmp_path):
     [
         ("area example41.py -f hull --big-m 5", "--big-m"),
         ("check example41.py --big-m 5", "--big-m"),
+        ("area example41.py -f hull --parts 3", "--parts"),
         ("area example41.py --tolerance 0.1", "--tolerance"),
         ("area example41.py -f hull --max-disjuncts 9", "--max-disjuncts"),
         ("area example41.py --solver HIGHS", "--solver"),
@@ -155,3 +156,22 @@ def test_an_option_with_no_effect_says_so(cli, command, option):
     done = cli(*command.split())
     idle = [line.split()[1] for line in done.err.splitlines() if "has no effect" in line]
     assert done.code == 0 and idle == ([option] if option else [])
+
+
+def test_parts_and_mixes(cli):
+    def sizes(*options):
+        return [row["continuous"] for row in cli("area", "example41.py", "--json", *options).rows]
+
+    assert sizes("-f", "p-split", "--parts", "x1", "--parts", "x2") == sizes("-f", "hull") == [10]
+    assert sizes("-f", "big-m", "--method", "Y*=hull") == [10]
+    assert "PATTERN=METHOD" in cli("area", "example41.py", "--method", "hull").err
+
+
+def test_the_catalogue(cli):
+    rows = cli("area", "example41.py", "-f", "all", "--json").rows
+    areas = {row["formulation"]: row["area"] for row in rows}
+    assert areas["multi-m:recovered"] == "27/2" and areas["big-m:tightened"] == "40"
+
+
+def test_new_rows_explain_themselves(cli):
+    assert "x2 >= 5 in Y1/W1, M =" in cli("area", "example41.py", "-f", "multi-m", "--explain").out

@@ -6,6 +6,8 @@ import pytest
 import relaxgeo as rg
 from relaxgeo.errors import Note
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*fixed to false")
+
 
 def strip(sizes=((4, 3), (3, 3), (2, 2), (2, 2), (3, 3)), width=5):
     total = sum(length for length, _ in sizes)

@@ -5,7 +5,7 @@ import relaxgeo as rg
 
 @pytest.fixture
 def parts(example41):
-    top, toggles, picture, table = rg.explore(example41).children
+    top, toggles, _, picture, table = rg.explore(example41).children
     return *top.children, {box.description: box for box in toggles.children}, picture, table
 
 
@@ -22,6 +22,12 @@ def test_every_control_is_live(parts):
         assert sign not in table.value
         control.value = value
         assert sign in table.value and bytes(picture.value) != before
+
+
+def test_any_name_can_be_typed(example41):
+    *_, others, _, table = rg.explore(example41).children
+    others.value = "3-split:equivalent+tightened"
+    assert "3-split:equivalent+tightened" in table.value
 
 
 def test_a_half_typed_axis_and_no_formulation(parts):

@@ -143,7 +143,7 @@ def test_a_claim_names_every_step_behind_its_formulations(example41, tmp_path):
     sides = rg.hull(rg.basic_steps(example41, "W1")), rg.hull(rg.single_level(stepped))
     rg.save_certificate(tmp_path / "c.json", rg.contains(*sides))
     (claim,) = rg.verify_certificate(tmp_path / "c.json", example41)
-    assert "after basic_steps, single_level lies inside hull:nested after flatten W1" in claim
+    assert "hull:basic-step+equivalent lies inside hull:nested after flatten W1" in claim
 
 
 def test_a_label_cannot_pose_as_a_line_of_output(saved):
