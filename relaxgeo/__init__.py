@@ -18,7 +18,7 @@ from .formats.pyomo.models import from_pyomo
 from .geometry.containment import Verdict, contains
 from .geometry.shadows import Shadow, eliminate, project
 from .model.disjunctions import Disjunct, one_of
-from .model.functions import exp, log, sqrt
+from .model.functions import exp, log, maximum, minimum, sqrt
 from .model.gdp import Model
 from .model.logic import Bool, at_least, at_most, exactly
 from .model.variables import Var
@@ -84,6 +84,8 @@ __all__ = [
     "linearize",
     "load",
     "log",
+    "maximum",
+    "minimum",
     "multi_m",
     "multiply",
     "one_of",

@@ -1,4 +1,4 @@
-"""Lines that are sure to lie below or above log, exp, sqrt or the square.
+"""Lines that are sure to lie below or above a curve that bends one way.
 
 A slope is any short decimal. The intercept is then found for that slope and rounded outward,
 so floating point chooses where a line touches, and never whether it is valid.
@@ -10,12 +10,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 from itertools import pairwise
 from typing import NamedTuple
 
-import gmpy2
-
+from ..model.expressions import Expr
 from ..rational import ONE, ZERO, Q
-
-LARGEST = Q(10) ** 100  # of an argument or a value, so that floats can place the knots
-LARGEST_EXPONENT = 230
+from .intervals import End, exp, log, power, sqrt
 
 
 class Line(NamedTuple):
@@ -24,6 +21,10 @@ class Line(NamedTuple):
 
     def at(self, t: Q) -> Q:
         return self.slope * t + self.intercept
+
+    def of(self, t: Expr) -> Expr:
+        terms = {x: self.slope * a for x, a in t.terms.items()} if self.slope else {}
+        return Expr(terms, self.at(t.constant))
 
 
 class Shape(NamedTuple):
@@ -34,12 +35,25 @@ class Shape(NamedTuple):
     bend: Callable[[float], float]  # its inverse
 
 
-SHAPES = {
-    "square": Shape(lambda t: 2 * t, float, float),
-    "exp": Shape(math.exp, lambda t: math.exp(t / 2), lambda s: 2 * math.log(s)),
-    "log": Shape(lambda t: 1 / t, math.log, math.exp),
-    "sqrt": Shape(lambda t: 0.5 / math.sqrt(t), lambda t: math.sqrt(math.sqrt(t)), lambda s: s**4),
-}
+def _shape(function: str, p: float) -> Shape:
+    if function == "log":
+        return Shape(lambda t: 1 / t, math.log, math.exp)
+    if function != "power":
+        rate = 1.0 if function == "exp" else math.log(p)
+        return Shape(
+            lambda t: rate * math.exp(rate * t),
+            lambda t: math.exp(rate * t / 2),
+            lambda s: 2 * math.log(s) / rate,
+        )
+    if p == 0.5:  # square roots are correctly rounded on every machine, and powers are not
+        return Shape(
+            lambda t: 0.5 / math.sqrt(t), lambda t: math.sqrt(math.sqrt(t)), lambda s: s**4
+        )
+    return Shape(
+        lambda t: p * t ** (p - 1),
+        lambda t: math.copysign(abs(t) ** (p / 2), t),
+        lambda s: math.copysign(abs(s) ** (2 / p), s),
+    )
 
 
 def rounded(value: Q, up: bool | None = None) -> Q:
@@ -50,85 +64,98 @@ def rounded(value: Q, up: bool | None = None) -> Q:
     return Q(*short.as_integer_ratio())
 
 
-def enclosure(function: str, t: Q, up: bool) -> Q:
-    """A rational at least, or at most, f(t). All but the square are increasing."""
-    if function == "square":
-        return t * t
-    if function == "exp" and t < -LARGEST_EXPONENT:
-        return 1 / Q(10) ** 99 if up else ZERO
-    with gmpy2.context(precision=100, round=gmpy2.RoundUp if up else gmpy2.RoundDown):
-        return Q(getattr(gmpy2, function)(gmpy2.mpfr(t)))
-
-
 class Curve(NamedTuple):
-    """One of the four functions, on an interval within its domain."""
+    """A term's function on an interval of its domain. Only an even power may cross zero."""
 
     function: str
     low: Q
     high: Q
+    parameter: Q = ZERO
 
     @property
     def convex(self) -> bool:
-        return self.function in ("square", "exp")
+        return self.function != "log" and not (self.function == "power" and 0 < self.parameter < 1)
+
+    @property
+    def shape(self) -> Shape:
+        return _shape(self.function, float(self.parameter))
+
+    def value(self, t: Q, up: bool) -> End:
+        """At least, or at most, f(t)."""
+        match self.function:
+            case "power" if self.parameter == Q(1, 2):
+                return sqrt(t, up)
+            case "power":
+                return power(abs(t), self.parameter, up)
+            case "base":
+                return power(self.parameter, t, up)
+        return log(t, up) if self.function == "log" else exp(t, up)
 
     def extent(self) -> tuple[Q, Q]:
         """Bounds on the values."""
         ends = [self.low, self.high, *([ZERO] if self.low < 0 < self.high else [])]
-        least, most = ([enclosure(self.function, t, up) for t in ends] for up in (False, True))
+        least, most = ([Q(self.value(t, up)) for t in ends] for up in (False, True))
         return rounded(min(least), False), rounded(max(most), True)
 
-    def _touching(self, slope: Q) -> Q:
+    def touching(self, slope: Q) -> End:
         """The extreme of f(t) − slope·t over the whole domain, or just beyond it."""
-        if self.function == "square":
-            return -slope * slope / 4
-        if self.function == "sqrt":
-            return 1 / (4 * slope)
+        p = self.parameter
+        if not slope:
+            return ZERO if self.convex else math.inf
         if self.function == "log":
-            return -enclosure("log", slope, False) - 1
-        return slope and slope * (1 - enclosure("log", slope, True))
+            return -log(slope, False) - 1
+        if self.function == "power":
+            most = power(abs(slope / p), p / (p - 1), not p < 0)
+            return (-most if p > 1 else most) if isinstance(most, float) else (1 - p) * most
+        rates = [ONE] if self.function == "exp" else [Q(log(p, up)) for up in (False, True)]
+        return min(r * (1 - log(r, True)) for r in (slope / rate for rate in rates))
 
-    def tangent(self, t: Q) -> Line:
+    def tangent(self, t: Q) -> Line | None:
         if self.low == self.high:
             return Line(ZERO, self.extent()[not self.convex])
+        if not t and self.function == "power" and self.parameter < 1:
+            return None
         flat = self.function == "exp" and t < -20  # a solver would drop such a slope
-        slope = ZERO if flat else rounded(Q(SHAPES[self.function].derivative(float(t))))
-        return Line(slope, rounded(self._touching(slope), not self.convex))
+        slope = ZERO if flat else rounded(Q(self.shape.derivative(float(t))))
+        intercept = self.touching(slope)
+        usable = math.isfinite(intercept)
+        return Line(slope, rounded(Q(intercept), not self.convex)) if usable else None
 
     def tangents(self, knots: Iterable[Q]) -> list[Line]:
-        usable = (t for t in knots if self.function != "sqrt" or t > 0 or not self.high)
-        return list(dict.fromkeys(map(self.tangent, usable)))
+        return [line for line in dict.fromkeys(map(self.tangent, knots)) if line is not None]
 
     def secant(self) -> Line:
-        a, b = (enclosure(self.function, t, self.convex) for t in (self.low, self.high))
+        a, b = (Q(self.value(t, self.convex)) for t in (self.low, self.high))
         slope = rounded((b - a) / (self.high - self.low or ONE))
         intercepts = (a - slope * self.low, b - slope * self.high)
         return Line(slope, rounded((max if self.convex else min)(intercepts), self.convex))
 
     def secant_gap(self) -> Q:
-        slope, intercept = self.secant()
-        if self.low == self.high or not (slope or self.convex):
-            return self.extent()[1] - self.extent()[0]
-        return abs(intercept - self._touching(slope))
+        (slope, intercept), (least, most) = self.secant(), self.extent()
+        if self.low == self.high or not math.isfinite(touching := self.touching(slope)):
+            return most - least
+        return abs(intercept - Q(touching))
 
     def tangent_gap(self, lines: Sequence[Line]) -> Q:
         """The farthest that the curve is from its tangents: at an end, or where two meet."""
+        if not lines:
+            return self.extent()[1] - self.extent()[0]
         corners = [(self.low, lines[0]), (self.high, lines[-1])]
         for p, q in pairwise(lines):
             t = (q.intercept - p.intercept) / (p.slope - q.slope)
             corners.append((min(max(t, self.low), self.high), p))
-        return max(abs(enclosure(self.function, t, self.convex) - p.at(t)) for t, p in corners)
+        return max(abs(Q(self.value(t, self.convex)) - p.at(t)) for t, p in corners)
 
     def knots(self, tolerance: Q, most: int) -> list[Q]:
         """Where to lay tangents so that the gap is within the tolerance; at most `most`."""
-        _, straighten, bend = SHAPES[self.function]
+        _, straighten, bend = self.shape
         first, last = straighten(float(self.low)), straighten(float(self.high))
-        cells = 1
+        cells, signed = 1, self.function in ("log", "power")
         while True:
             inner = (first + (last - first) * k / cells for k in range(1, cells))
-            points = {rounded(Q(bend(s))) for s in inner if s > 0 or self.function != "exp"}
+            points = {rounded(Q(bend(s))) for s in inner if s > 0 or signed}
             knots = [self.low, *sorted(t for t in points if self.low < t < self.high), self.high]
-            gap = self.tangent_gap(self.tangents(knots))
-            if gap <= tolerance or cells == most - 1:
+            if cells == most - 1 or (gap := self.tangent_gap(self.tangents(knots))) <= tolerance:
                 return knots
             # Halving the cells quarters the gap.
             growth = math.sqrt(min(gap / tolerance, Q(most) ** 2))

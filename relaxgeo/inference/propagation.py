@@ -2,8 +2,9 @@
 
     a_j x_j ≤ −c − Σ_{i ≠ j} min a_i x_i.
 
-Ranges travel down, from the rows on a disjunct's path, and up: a variable lies within its ranges
-in the disjuncts. Every limit on the work is a count, so the result depends on no clock.
+A nonlinear term and its arguments are variables too, tied by interval arithmetic in both
+directions. Ranges travel down, from the rows on a disjunct's path, and up: a variable lies within
+its ranges in the disjuncts. Every limit on the work is a count, so no clock affects the result.
 """
 
 from __future__ import annotations
@@ -22,9 +23,11 @@ from ..model.constraints import Constraint
 from ..model.disjunctions import Block, Disjunction, Path, path_text, walk
 from ..model.expressions import Expr
 from ..model.gdp import Model
+from ..model.terms import Term, atom_key, subterms
 from ..rational import ONE, ZERO, Q, outward
 from .bounds import Bounds
 from .clauses import logic_rows
+from .intervals import ROUNDING, Range, image, is_closed, is_empty, meet, preimages, widened
 from .maxima import Context, Interval, declared_bounds
 
 ROUNDS = 5
@@ -32,6 +35,7 @@ MOVES = 12  # of one end in one place, since two rows can push each other for ev
 STEP = Q(1, 1000)  # of a range's width: a smaller move is not worth passing on
 REACH = 10  # terms of the rows above a disjunct that it may read, for each of its own
 LARGE = 20_000  # rows up to which one LP looks for a conflict too
+TINY, HUGE = Q(1, 10**12), Q(10**15)  # the ends from nonlinear terms that a solver can use
 
 Side = tuple[str, bool]  # a name, and whether its upper end is meant
 
@@ -78,11 +82,12 @@ Box = dict[Side, End]
 
 
 class _Row(NamedTuple):
-    """`terms + constant <= 0`"""
+    """`terms + constant <= 0`; or with a `link`, a term and its arguments, by both ends."""
 
     terms: Sequence[tuple[str, Q]]
     constant: Q
     reason: object
+    link: Term | None = None
 
 
 class _Empty(Exception):
@@ -91,10 +96,13 @@ class _Empty(Exception):
 
 
 class Ranges:
-    """`boxes` holds all ends at the top, and for a disjunct those that are narrower there."""
+    """`boxes` holds all ends at the top, and for a disjunct those that are narrower there.
 
-    def __init__(self, model: Model, lp: bool = False) -> None:
-        self.model = model
+    With `up=False`, ranges only travel down, once.
+    """
+
+    def __init__(self, model: Model, lp: bool = False, up: bool = True) -> None:
+        self.model, self._up = model, up
         self.boxes: dict[Path, Box] = {}
         self.impossible: dict[Path, End] = {}
         self.conflict: End | None = None
@@ -104,6 +112,8 @@ class Ranges:
         self._seeds: dict[Path, Box] = defaultdict(dict)
         self._rows = {path: list(_halves(block.constraints)) for path, block in walk(model)}
         self._rows[()] += _rules(model)
+        if model.objective is not None:
+            self._rows[()] += _links(model.objective, "the objective")
         self._readers: dict[Path, dict[Side, list[_Row]]] = {}
         for path, rows in self._rows.items():
             readers = self._readers[path] = defaultdict(list)
@@ -126,21 +136,25 @@ class Ranges:
         found = [end for end in ends if end is not None]
         return (min if side[1] else max)(found, key=lambda end: end.value, default=None)
 
+    def range(self, path: Path, key: str) -> Range:
+        """Of a variable, a term or an argument."""
+        return _as_range(self.end(path, (key, False)), self.end(path, (key, True)))
+
     def _start(self) -> None:
         model, bounds = self.model, Bounds(self.model)
-        if len(model.constraints) <= LARGE:
+        if len(model.constraints) <= LARGE and self._up:
             _require(bounds.contexts[()])
         switched = {x.name for d in model.disjunctions for x in d.atoms()}
         for x in model.atoms.values():
             for upper, end in zip((False, True), declared_bounds(x), strict=True):
                 if end is not None:
                     self._move((x.name, upper), End(end))
-                elif x.name in switched and (end := bounds.end(x, upper)) is not None:
+                elif self._up and x.name in switched and (end := bounds.end(x, upper)) is not None:
                     # A method would use this end, so none that is found here may be wider.
                     self._move((x.name, upper), End(end, "the rows together"))
 
     def _rounds(self) -> None:
-        for done in range(ROUNDS):
+        for done in range(ROUNDS if self._up else 1):
             self._trail, known = [], len(self.impossible)
             with activity(f"Tightening, round {done + 1}"):
                 for path, end in list(self.impossible.items()):
@@ -165,7 +179,7 @@ class Ranges:
             for e in places:
                 if e in self.impossible:
                     self._move((e[-1].name, True), self.impossible[e])
-            for side in min(boxes, key=len):
+            for side in min(boxes, key=len) if self._up else ():
                 if all(side in box for box in boxes):
                     ends = sorted((b[side] for b in boxes), key=lambda e: e.value, reverse=side[1])
                     self._move(side, End(ends[0].value, disjunction, (*ends, *dead)))
@@ -212,7 +226,29 @@ class Ranges:
             mark, row = len(self._trail), queue.popleft()
             waiting.remove(id(row))
             budget -= len(row.terms)
-            self._narrow(row)
+            self._narrow(row) if row.link is None else self._link(row.link, row.reason)
+
+    def _link(self, term: Term, reason: object) -> None:
+        keys = (term.key, *term.keys)
+        ends = [(self._ends.get((key, False)), self._ends.get((key, True))) for key in keys]
+        parents = [end for pair in ends for end in pair if end is not None]
+        old = [_as_range(*pair) for pair in ends]
+        value = meet(old[0], image(term, old[1:]))
+        new = [value] if is_empty(value) else [value, *preimages(term, value, old[1:])]
+        if any(map(is_empty, new)):
+            if is_empty(meet(widened(old[0]), image(term, list(map(widened, old[1:]))))):
+                raise _Empty(reason, parents)
+            return
+        for key, before, after in zip(keys, old, new, strict=True):
+            for upper in (False, True):
+                end, was = after[upper], before[upper]
+                if isinstance(end, float) or end == was or abs(end) > HUGE:
+                    continue
+                if 0 < abs(end) < TINY:
+                    end = max(TINY, end) * (end > 0) if upper else min(-TINY, end) * (end < 0)
+                near = is_closed(before) and abs(Q(end - was)) < STEP * Q(before[1] - before[0])
+                if not near or key in self._whole or end * was <= 0:
+                    self._move((key, upper), End(outward(end, upper), reason, parents))
 
     def _narrow(self, row: _Row) -> None:
         ends = self._ends
@@ -227,7 +263,10 @@ class Ranges:
             return
         parents = [end for end in used if end is not None]
         if room < 0 and not unknown:
-            raise _Empty(row.reason, parents)
+            sizes = (abs(a * end.value) for (_, a), end in zip(row.terms, parents, strict=True))
+            if -room > ROUNDING * max(sizes, default=ZERO):
+                raise _Empty(row.reason, parents)
+            return
         for (name, a), near in zip(row.terms, used, strict=True):
             if near is not None and unknown:
                 continue
@@ -250,7 +289,9 @@ class Ranges:
             if other is not None and (
                 end.value < other.value if upper else end.value > other.value
             ):
-                raise _Empty(None, (end, other))
+                if abs(end.value - other.value) > ROUNDING * abs(other.value):
+                    raise _Empty(None, (end, other))
+                return
             self._trail.append((side, old))
             self._ends[side] = end
 
@@ -293,8 +334,32 @@ def _require(context: Context) -> None:
 
 def _halves(rows: Iterable[Constraint]) -> Iterator[_Row]:
     for row in rows:
-        for h in row.halves() if row.body.is_linear else ():
-            yield _Row([(x.name, a) for x, a in h.terms.items()], h.constant, row)
+        yield from _links(row.body, row)
+        for h in row.halves():
+            yield _Row(_keyed(h), h.constant, row)
+
+
+def _keyed(h: Expr) -> list[tuple[str, Q]]:
+    if h.is_linear:
+        return [(x.name, a) for x, a in h.terms.items()]
+    terms: dict[str, Q] = {}
+    for x, a in h.terms.items():
+        terms[atom_key(x)] = terms.get(atom_key(x), ZERO) + a
+    return [(key, a) for key, a in terms.items() if a]
+
+
+def _links(h: Expr, reason: object) -> Iterator[_Row]:
+    for term in subterms(h):
+        for key, argument in zip(term.keys, term.arguments, strict=True):
+            if (terms := _keyed(argument)) != [(key, ONE)]:
+                yield _Row([*terms, (key, -ONE)], argument.constant, reason)
+                yield _Row([*((k, -a) for k, a in terms), (key, ONE)], -argument.constant, reason)
+        sides = [(key, sign) for key in (term.key, *term.keys) for sign in (ONE, -ONE)]
+        yield _Row(sides, ZERO, reason, term)
+
+
+def _as_range(low: End | None, high: End | None) -> Range:
+    return -math.inf if low is None else low.value, math.inf if high is None else high.value
 
 
 def _rules(model: Model) -> Iterator[_Row]:

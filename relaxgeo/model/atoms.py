@@ -39,7 +39,7 @@ def checked_name(name: object, kind: str) -> str:
 
 
 class Atom:
-    """What an expression is linear in: a variable, a Boolean's 0/1 value or a smooth term."""
+    """What an expression is linear in: a variable, a Boolean's 0/1 value or a nonlinear term."""
 
     name: str
 

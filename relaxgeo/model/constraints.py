@@ -59,6 +59,10 @@ class Constraint(_NoTruthValue):
         """The same constraint, under the name that reports show for it."""
         return replace(self, name=checked_name(name, "constraint"))
 
+    @property
+    def is_redundant(self) -> bool:
+        return self.origin is not None and self.origin.redundant
+
     def story(self) -> str:
         """The row as the user knows it."""
         if self.origin is None:

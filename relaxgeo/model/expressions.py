@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NoReturn
 
 from ..errors import ModelError
 from ..rational import ONE, ZERO, Q, linear_text
 from .atoms import Atom, number
 from .constraints import SHOWN_TERMS, Between, Constraint
-from .smooth import Smooth
+from .terms import Term, atom_key, key_of
+
+HIGHEST = 1000  # exponent
+INFIX = ("product", "ratio", "power")
 
 
 class Expr:
@@ -80,43 +83,72 @@ class Expr:
         atom, a = next(iter(self.terms.items()))
         ratio = factor.terms.get(atom, ZERO) / a
         rest = factor - self._scaled(ratio)
-        if rest.terms:
-            _refuse(f"{self.bracketed()} * {factor.bracketed()}", "a product of variables")
-        return (self**2)._scaled(ratio) + self._scaled(rest.constant)
+        if not rest.terms:
+            return (self**2)._scaled(ratio) + self._scaled(rest.constant)
+        (a, left), (b, right) = self._factored(), factor._factored()
+        (base, m), (other, n) = left._as_power(), right._as_power()
+        same = key_of(base) == key_of(other)
+        return (base ** (m + n) if same else applied("product", left, right))._scaled(a * b)
+
+    def _factored(self) -> tuple[Q, Expr]:
+        """A lone term without its coefficient, so that 2x·y and x·y share their product."""
+        if len(self.terms) > 1 or self.constant:
+            return ONE, self
+        ((x, a),) = self.terms.items()
+        return a, Expr({x: ONE})
+
+    def _as_power(self) -> tuple[Expr, Q]:
+        x = next(iter(self.terms))
+        if isinstance(x, Term) and key_of(self) == x.key and x.function == "power":
+            whole = x.is_signed and not x.has_pole  # any other power has a domain to keep
+            return (x.arguments[0], x.parameter) if whole else (self, ONE)
+        return self, ONE
 
     def __rmul__(self, other: object) -> Expr:
         return self * other
 
     def __truediv__(self, other: object) -> Expr:
         divisor = as_expr(other)
-        if divisor.terms:
-            _refuse(f"{self.bracketed()} / {divisor.bracketed()}", "a division by a variable")
-        if not divisor.constant:
-            raise ModelError(f"{self.bracketed()} is divided by zero. Check the divisor.")
-        return self._scaled(1 / divisor.constant)
+        if not divisor.terms:
+            if not divisor.constant:
+                raise ModelError(f"{self.bracketed()} is divided by zero. Check the divisor.")
+            return self._scaled(1 / divisor.constant)
+        b, below = divisor._factored()
+        if not self.terms:
+            return (below**-1)._scaled(self.constant / b)
+        a, above = self._factored()
+        return applied("ratio", above, below)._scaled(a / b)
 
     def __rtruediv__(self, other: object) -> Expr:
         return as_expr(other) / self
 
     def __pow__(self, other: object) -> Expr:
         power = as_expr(other)
-        if not power.terms:
-            if power.constant == 2:
-                return smooth("square", self) if self.terms else self * self
-            if power.constant == Q(1, 2):
-                return smooth("sqrt", self)
-            if power.constant in (0, 1):
-                return self if power.constant else Expr({}, ONE)
-        _refuse(f"{self.bracketed()}**{power.bracketed()}", "a power other than a square")
+        if power.terms:
+            if self.terms or self.constant <= 0:
+                raise ModelError(
+                    f"{self.bracketed()}**{power.bracketed()} needs a constant exponent, or a "
+                    "constant base above 0. For a positive x, write x**y as exp(y * log(x))."
+                )
+            return self if self.constant == 1 else applied("base", power, parameter=self.constant)
+        if (p := power.constant) in (0, 1):
+            return self if p else Expr({}, ONE)
+        if abs(p) > HIGHEST:
+            raise ModelError(
+                f"The exponent of {self.bracketed()}**{power} is beyond ±{HIGHEST:,}. Check it."
+            )
+        if not self.terms and p.denominator == 1 and (self.constant or p > 0):
+            return Expr({}, self.constant ** int(p))
+        return applied("power", self, parameter=p)
 
-    def __rpow__(self, other: object) -> NoReturn:
-        _refuse(f"{other}**{self.bracketed()}", "a variable exponent")
+    def __rpow__(self, other: object) -> Expr:
+        return as_expr(other) ** self
 
     def __xor__(self, other: object) -> NoReturn:
         raise ModelError(f"In Python ^ is no power. Write {self.bracketed()}**{other}.")
 
-    def __abs__(self) -> NoReturn:
-        _refuse(f"abs({self})", "an absolute value")
+    def __abs__(self) -> Expr:
+        return applied("abs", self) if self.terms else Expr({}, abs(self.constant))
 
     def __mod__(self, other: object) -> NoReturn:
         _refuse(f"{self.bracketed()} % {other}", "a remainder")
@@ -127,7 +159,7 @@ class Expr:
     def __float__(self) -> NoReturn:
         raise ModelError(
             f"{self} has no numeric value, so functions such as math.sin cannot take it. "
-            "The functions that a model may use are rg.log, rg.exp, rg.sqrt and **2."
+            "A model may use rg.log, rg.exp, rg.sqrt, rg.minimum, rg.maximum, abs and **."
         )
 
     def __bool__(self) -> NoReturn:
@@ -149,7 +181,7 @@ class Expr:
     def __lt__(self, other: object) -> NoReturn:
         raise ModelError(
             f"A strict comparison of {self} with {other}, by <, >, min() or max(), "
-            "has no place in a polyhedron. Write <= or >=."
+            "has no place in a polyhedron. Write <= or >=, rg.minimum or rg.maximum."
         )
 
     __gt__ = __lt__
@@ -165,35 +197,46 @@ class Expr:
         return Between(self >= lower, self <= upper)
 
     def atoms(self) -> Iterator[Atom]:
-        """The variables and Booleans that occur, inside smooth terms too."""
+        """The variables and Booleans that occur, inside nonlinear terms too."""
         for atom in self.terms:
-            if isinstance(atom, Smooth):
-                yield from atom.argument.terms
+            if isinstance(atom, Term):
+                yield from atom.leaves
             else:
                 yield atom
 
     @property
     def is_linear(self) -> bool:
-        return not any(isinstance(atom, Smooth) for atom in self.terms)
+        return not any(isinstance(atom, Term) for atom in self.terms)
 
-    def substitute(self, values: Mapping[str, Q | Expr]) -> Expr:
-        """This expression with the named atoms replaced by numbers or expressions."""
+    def mapped(self, change: Callable[[Atom], Expr]) -> Expr:
+        """The same sum of other parts."""
         terms: dict[Atom, Q] = {}
         constant = self.constant
         for atom, a in self.terms.items():
-            if isinstance(atom, Smooth):
-                new = smooth(atom.function, atom.argument.substitute(values))
-            else:
-                new = as_expr(values[atom.name]) if atom.name in values else Expr({atom: ONE})
+            new = change(atom)
             constant += a * new.constant
             for x, b in new.terms.items():
                 terms[x] = terms.get(x, ZERO) + a * b
         return Expr({x: a for x, a in terms.items() if a}, constant)
 
+    def substitute(self, values: Mapping[str, Q | Expr]) -> Expr:
+        """This expression with the named atoms replaced by numbers or expressions."""
+        done: dict[Atom, Expr] = {}
+
+        def change(x: Atom) -> Expr:
+            if not isinstance(x, Term):
+                return as_expr(values[x.name]) if x.name in values else Expr({x: ONE})
+            if x not in done:
+                arguments = (h.mapped(change) for h in x.arguments)
+                done[x] = applied(x.function, *arguments, parameter=x.parameter)
+            return done[x]
+
+        return self.mapped(change)
+
     def shape(self) -> tuple[frozenset[tuple[str, Q]], Q]:
         """A key that the positive multiples of these terms share, and this one's factor."""
         factor = max(map(abs, self.terms.values()), default=ONE)
-        return frozenset((x.name, a / factor) for x, a in self.terms.items()), factor
+        return frozenset((atom_key(x), a / factor) for x, a in self.terms.items()), factor
 
     def text(self, most: int | None = SHOWN_TERMS) -> str:
         return linear_text(((x.name, a) for x, a in self.terms.items()), self.constant, most)
@@ -201,7 +244,10 @@ class Expr:
     def bracketed(self) -> str:
         """As a factor."""
         text = str(self)
-        return f"({text})" if " " in text or text.startswith("-") else text
+        compound = any(getattr(x, "function", "") in INFIX for x in self.terms)
+        ratio = "/" in text and not self.terms
+        plain = text.startswith("sqrt(") or not (compound or ratio)
+        return text if plain and " " not in text and text[0] != "-" else f"({text})"
 
     def __repr__(self) -> str:
         return self.text()
@@ -217,15 +263,12 @@ def as_expr(value: object, what: str | None = None) -> Expr:
     return Expr({}, number(value, what or "A number in an expression"))
 
 
-def smooth(function: str, argument: object) -> Expr:
-    term = Smooth(function, as_expr(argument, f"The argument of {function}"))
-    if not term.argument.is_linear:
-        _refuse(term.name, "one nonlinear term inside another")
-    return Expr({term: ONE})
+def applied(function: str, *arguments: object, parameter: Q = ZERO) -> Expr:
+    sums = (as_expr(h, f"An argument of {function}") for h in arguments)
+    return Expr({Term(function, *sums, parameter=parameter): ONE})
 
 
 def _refuse(text: str, kind: str) -> NoReturn:
     raise ModelError(
-        f"{text} is {kind}, which relaxgeo cannot represent. Rewrite it with linear terms, "
-        "disjunctions, and log, exp, sqrt or **2 of an affine expression."
+        f"{text} is {kind}, which relaxgeo cannot represent. Write it with an integer variable."
     )

@@ -21,11 +21,12 @@ from ..inference.bounds import Bounds
 from ..inference.clauses import logic_rows
 from ..inference.maxima import Interval, declared_bounds
 from ..model.atoms import Atom
+from ..model.constraints import Constraint
 from ..model.disjunctions import Block, Disjunct, Disjunction, Path, path_text, walk
 from ..model.expressions import Expr
 from ..model.gdp import Model, Namer, checked_model
-from ..model.smooth import Smooth
 from ..model.spelling import ENDS, bound_statement
+from ..model.terms import Term
 from ..model.variables import Var
 from ..rational import ONE, ZERO, Q
 from .formulation import Formulation, Options
@@ -115,6 +116,13 @@ class Builder:
             )
         return end
 
+    def halves(self, row: Constraint) -> Iterator[Expr]:
+        """Those to switch by an M. One that `tighten` added is not worth asking for a bound."""
+        for h in row.halves():
+            ends = (self.bounds.end(x, a > 0) for x, a in h.terms.items())
+            if not (row.is_redundant and None in ends):
+                yield h
+
     def ceiling(self, h: Expr, where: Path, box: Mapping[str, Interval] | None = None) -> Q:
         """The maximum of h over the bounds, and over a box that narrows some of them."""
         total = h.constant
@@ -192,7 +200,7 @@ def _require_linear(model: Model, method: str) -> None:
     if not model.is_linear:
         bodies = [c.body for _, block in walk(model) for c in block.constraints]
         bodies += [] if model.objective is None else [model.objective]
-        term = next(x for body in bodies for x in body.terms if isinstance(x, Smooth))
+        term = next(x for body in bodies for x in body.terms if isinstance(x, Term))
         raise ModelError(
             f"{method} takes a linear model, and this one has {term.name}. "
             "Replace such terms first: rg.linearize(model)."

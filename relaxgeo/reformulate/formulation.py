@@ -118,6 +118,7 @@ class Formulation:
             "" if M is None else f"M = {coefficient_text(M)}",
             "" if parts is None else f"parts = {parts}",
             self.mix,
+            f"{len(cuts)} stored cuts" * bool(cuts),  # any valid ones, from any objective
         ]
         label = " with ".join([self.name, *filter(None, extras)])
         if any(step[0] in ("flatten", "multiply") for step in steps):

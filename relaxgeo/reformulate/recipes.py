@@ -11,8 +11,8 @@ from ..model.gdp import Model, checked_model
 from ..model.patterns import family, matcher
 from ..rational import parse
 from ..rewrite.basic_steps import MAX_DISJUNCTS, basic_steps, multiply
-from ..rewrite.catalogue import STEPS, replayed
-from ..rewrite.linearize import linearize
+from ..rewrite.catalogue import REWRITES, STEPS, replayed
+from ..rewrite.linearize import Approximation, linearize
 from .builder import Builder
 from .catalogue import CUTS, METHODS, PLAIN, Name, canonical_name, parsed
 from .cuts import with_cuts, with_stored_cuts
@@ -42,7 +42,14 @@ class Recipe:
         """Each form is made once, for all the methods that a study applies to it."""
         if forms and (prepared.key, forms) not in self._forms:
             before = self.in_form(prepared, forms[:-1])
-            self._forms[prepared.key, forms] = replayed(before, [(STEPS[forms[-1]],)], self.limit)
+            steps: list[tuple[str, ...]] = [(STEPS[forms[-1]],)]
+            if REWRITES[steps[0][0]].narrows and isinstance(
+                old := before.lineage.approximation, Approximation
+            ):
+                # Narrower ranges give narrower envelopes, so these are laid afresh.
+                first, *later = before.lineage.steps[len(old.source.lineage.steps) :]
+                before, steps = old.source, [*later, *steps, first]
+            self._forms[prepared.key, forms] = replayed(before, steps, self.limit)
         return self._forms[prepared.key, forms] if forms else prepared
 
     def formulate(self, prepared: Model, text: str) -> Formulation:
@@ -146,7 +153,7 @@ def formulate(
 ) -> Formulation:
     """The formulation of that name, after `linearize` if the model needs it.
 
-    `M` is for big-m, `parts` for p-split, `limit` for basic steps, and `tolerance` for smooth
+    `M` is for big-m, `parts` for p-split, `limit` for basic steps, and `tolerance` for nonlinear
     terms. `methods` gives another method to the top-level disjunctions that match a pattern.
     """
     recipe, wanted = Recipe(options_of(M, parts, methods), limit, tolerance=tolerance), parsed(name)

@@ -20,7 +20,7 @@ from .sources import Source
 
 def halves(builder: Builder) -> Iterator[tuple[Path, Constraint, Expr]]:
     for path, disjunct in builder.disjuncts():
-        yield from ((path, c, h) for c in disjunct.constraints for h in c.halves())
+        yield from ((path, c, h) for c in disjunct.constraints for h in builder.halves(c))
 
 
 def add_switched(builder: Builder, values: Callable[[Constraint, Expr, Path], Sequence[Q]]) -> None:

@@ -20,13 +20,18 @@ class Rewrite(NamedTuple):
     form: str | None = None  # its name in METHOD:FORM, if it needs no argument
     summary: str = ""
     nesting: int = 0  # from which it can change a model
+    narrows: bool = False  # the ranges, so that it goes before `linearize`
 
 
 REWRITES = {
     "single_level": Rewrite(lambda m, _: single_level(m), "equivalent", "all on one level", 2),
     "basic_steps": Rewrite(lambda m, n: basic_steps(m, limit=n), "basic-step", "multiplied out", 2),
-    "tighten": Rewrite(lambda m, _: tighten(m), "tightened", "bounds narrowed by propagation"),
-    "lp_tighten": Rewrite(lambda m, _: tighten(m, lp=True), "lp-tightened", "the same, by LPs"),
+    "tighten": Rewrite(
+        lambda m, _: tighten(m), "tightened", "bounds narrowed by propagation", narrows=True
+    ),
+    "lp_tighten": Rewrite(
+        lambda m, _: tighten(m, lp=True), "lp-tightened", "the same, by LPs", narrows=True
+    ),
     "recover": Rewrite(lambda m, _: recover(m), "recovered", "disjunctions found in flat rows"),
     "flatten": Rewrite(lambda m, n, *names: basic_steps(m, names, limit=n)),
     "multiply": Rewrite(lambda m, n, *names: multiply(m, *names, limit=n)),

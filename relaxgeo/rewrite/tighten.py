@@ -139,7 +139,8 @@ class _Tightener:
     ) -> Iterator[Constraint]:
         said = {name: declared_bounds(x) for name, x in atoms.items() if isinstance(x, Var)}
         for row in own:
-            if len(row.body.terms) == 1 and (name := next(iter(row.body.terms)).name) in said:
+            single = len(row.body.terms) == 1 and row.body.is_linear
+            if single and (name := next(iter(row.body.terms)).name) in said:
                 said[name] = narrowed(said[name], row)
         for name, old in said.items():
             x, new = self.variables[name], {}

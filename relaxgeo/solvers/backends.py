@@ -14,12 +14,13 @@ from ..errors import (
     LimitError,
     RelaxgeoWarning,
     SolverError,
-    missing_extra,
     unknown_name,
 )
 from ..isolation import isolated
 from .matrices import Matrices, cvxpy_parts
+from .nonlinear import Functions
 from .scaling import scaled, unseen
+from .scip import solved_globally
 
 GAP = 1e-6
 GRACE = 30  # seconds past twice its time limit, after which a solver is killed
@@ -44,8 +45,6 @@ class Settings:
             raise InputError(f"The gap is {self.gap!r}. Give a fraction from 0 up, such as 0.01.")
         name = str(self.solver or "HIGHS").upper()
         installed = isolated("CVXPY", _installed)  # which also has the process ready to solve
-        if name == "SCIP" and name not in installed:
-            raise missing_extra("The solver SCIP", "scip")
         if name not in installed:
             raise unknown_name("installed mixed-integer solver", name, installed)
         return name
@@ -229,12 +228,26 @@ def _solved(m: Matrices, name: str, options: Options, reader: Any) -> tuple[Answ
     return answer, time.monotonic() - start
 
 
-def ask(m: Matrices, settings: Settings, seconds: float, size: float | None = None) -> Answer:
-    """Minimise `c·x + sign·offset`, whose size may be known. Nothing in the answer is checked."""
+def _solved_globally(*arguments: Any) -> tuple[Answer, float]:
+    return _from_scip(solved_globally(*arguments), True), 0.0
+
+
+def ask(
+    m: Matrices,
+    settings: Settings,
+    seconds: float,
+    size: float | None = None,
+    functions: Functions | None = None,
+) -> Answer:
+    """Minimise `c·x + sign·offset`, whose size may be known. Nothing in the answer is checked.
+
+    With `functions`, SCIP does it, and they hold too.
+    """
     import numpy as np
     from scipy.sparse import csr_array
 
-    name, integer = settings.backend(), bool(m.integrality.any())
+    name = "SCIP" if functions else settings.backend()
+    integer = bool(functions or m.integrality.any())
     m, columns, gain = scaled(m, size)
     lower = np.where(m.integrality, np.ceil(m.lower), m.lower)
     upper = np.where(m.integrality, np.floor(m.upper), m.upper)
@@ -254,9 +267,13 @@ def ask(m: Matrices, settings: Settings, seconds: float, size: float | None = No
         integrality=np.append(m.integrality, False),
     )
     options = _options(name, settings, seconds, integer)
+    call: tuple[Any, ...] = (_solved, padded, name, options, READERS.get(name))
+    if functions:
+        m, units = m._replace(lower=lower, upper=upper), np.ones(width) * columns
+        call = (_solved_globally, m, units, gain, functions, options["scip_params"])
     try:
         with deadline(2 * seconds + GRACE, ""):
-            answer, spent = isolated(name, _solved, padded, name, options, READERS.get(name))
+            answer, spent = isolated(name, *call)
     except LimitError:
         return Answer("stopped")
     except SolverError as error:
@@ -272,4 +289,4 @@ def ask(m: Matrices, settings: Settings, seconds: float, size: float | None = No
         if answer.bound is not None and abs(answer.bound) < 1e20
         else None
     )
-    return answer._replace(x=None if point is None else point * columns, bound=bound)
+    return Answer(answer.status, None if point is None else point * columns, bound, answer.nodes)

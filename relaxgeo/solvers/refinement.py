@@ -1,47 +1,77 @@
-"""A finer outer approximation, around a point at which the true functions do not hold."""
+"""The same formulation on other lines: finer around a point, or only a few."""
 
+import math
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..errors import LimitError, ModelError, RelaxgeoWarning
+from ..inference.intervals import size_of
+from ..inference.occurrences import place_of
+from ..model.disjunctions import walk
 from ..model.expressions import Expr
-from ..rational import Q
+from ..model.gdp import Model
+from ..model.terms import Term, subterms
+from ..rational import ONE, Q
 from ..reformulate.cuts import with_cuts
 from ..reformulate.formulation import Formulation
 from ..reformulate.recipes import by_method
 from ..rewrite.basic_steps import MAX_DISJUNCTS
 from ..rewrite.catalogue import replayed
-from ..rewrite.linearize import Approximation, Site, smooth_rows, smooth_terms, with_meshes
-from .audit import Values, excess, value_of
+from ..rewrite.linearize import Approximation, Site, coarse, finer
+from .audit import Point, Values
+
+FEW = 4  # tangents to a term, where a solver has the true function too
+FITS = 1e4  # the numbers, and their inverses, on which a linear solver's word is taken
 
 
 def sharpened(formulation: Formulation, values: Values, objective: bool) -> Formulation | None:
-    """The same formulation with more lines in the broken rows, and if asked in the objective."""
+    """With more lines in the broken rows, and if asked in the objective."""
+    old: Approximation = formulation.model.lineage.approximation
+    model, meshes, point = old.occurrences.model, dict(old.meshes), Point(values)
+
+    def refine(h: Expr, place: str, too_high: bool) -> None:
+        own = [(x, a) for x, a in h.terms.items() if isinstance(x, Term)]
+        inner = subterms(*(argument for x, _ in own for argument in x.arguments))
+        for term, a in (*own, *((x, sign) for x in inner for sign in (ONE, -ONE))):
+            site = Site(place, term.key, abs(a) if old.occurrences.simple else ONE)
+            if site in meshes and math.isfinite(t := point.measured(term.arguments[0])[0]):
+                meshes[site] = meshes[site].refined(Q(t), above=(a > 0) != too_high)
+
+    for path, block in walk(model):
+        for row in block.constraints if not path or values[path[-1].name] else ():
+            if not row.body.is_linear and (amount := point.excess(row)):
+                refine(row.body, place_of(path), amount > 0)
+    if objective and model.objective is not None:
+        refine(model.objective, "", not model.maximizing)
+    return None if meshes == old.meshes else _remade(formulation, lambda old: finer(old, meshes))
+
+
+def coarsened(formulation: Formulation) -> Formulation:
+    return _remade(formulation, lambda old: coarse(old, FEW)) or formulation
+
+
+def _remade(
+    formulation: Formulation, lines: Callable[[Approximation], Model]
+) -> Formulation | None:
     model = formulation.model
     old: Approximation = model.lineage.approximation
-    source, meshes = old.source, dict(old.meshes)
-
-    def refine(h: Expr, disjunct: str, row: int, too_high: bool) -> None:
-        for k, (term, a) in enumerate(smooth_terms(h)):
-            if (site := Site(disjunct, row, k)) in meshes:
-                tangents = meshes[site].curve.convex == ((a > 0) == too_high)
-                meshes[site] = meshes[site].refined(Q(value_of(term.argument, values)), tangents)
-
-    for path, index, row in smooth_rows(source):
-        if (not path or values[path[-1].name]) and (amount := excess(row, values)):
-            refine(row.body, path[-1].name if path else "", index, amount > 0)
-    if objective and source.objective is not None:
-        refine(source.objective, "", -1, not source.maximizing)
-    if meshes == old.meshes:
-        return None
-    later = model.lineage.steps[len(source.lineage.steps) + 1 :]
+    later = model.lineage.steps[len(old.source.lineage.steps) + 1 :]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RelaxgeoWarning)  # they were given the first time
-            finer = with_meshes(source, old.tolerance, meshes)
-            finer = replayed(finer, later, MAX_DISJUNCTS + len(model.paths))
-            made = by_method(finer, formulation.method, formulation.options)
+            other = replayed(lines(old), later, MAX_DISJUNCTS + len(model.paths))
+            made = by_method(other, formulation.method, formulation.options)
             made = with_cuts(made) if formulation.cuts else made
             return replace(made, name=formulation.name)
     except (LimitError, ModelError):  # too many products, or a piece's variable has no bound
         return None
+
+
+def untrusted(old: Approximation) -> str | None:
+    """A term on whose lines a linear solver has been seen to cut off solutions."""
+    for one in (one for here in old.occurrences.found.values() for one in here.values()):
+        sizes = map(size_of, (*one.arguments, one.extent))
+        if not one.is_whole or any(size and not 1 / FITS <= size <= FITS for size in sizes):
+            return one.term.name
+    return None

@@ -12,22 +12,25 @@ from typing import Any
 from ..effort import activity, deadline, seconds_or_inf
 from ..errors import LimitError, SolverError
 from ..exact.lp.program import LinearProgram
-from ..exact.lp.simplex import Infeasible, Unbounded
-from ..exact.polyhedra.polyhedron import negated, satisfies
+from ..exact.lp.simplex import Infeasible, Optimal, Unbounded
+from ..exact.polyhedra.polyhedron import Vector, negated, satisfies
 from ..model.variables import Var
 from ..rational import Q, to_float
 from ..reformulate.conflicts import narrow_conflict
 from ..reformulate.formulation import Formulation, checked_formulation
+from ..rewrite.linearize import Approximation
 from .audit import FEASIBILITY, Violation, value_of, violations
 from .backends import GAP, Answer, Settings, ask
 from .matrices import Matrices, to_scipy
-from .refinement import sharpened
+from .nonlinear import Functions, out_of_reach, true_functions
+from .refinement import coarsened, sharpened, untrusted
 from .scaling import scaled
 
 ROUNDS = 20
 NOISE = 1e-9  # the share of a sum of doubles that a solver's rounding explains
 FAINT = 1e-2  # an optimum below this, as the solver sees it, may drown in its tolerances
 LOOSE = ("The objective's lines are still loose.", "The solver's bound is not within the gap.")
+EMPTY = "The LP relaxation is proved empty."
 LATE = "The time limit came before any solution."
 
 
@@ -81,6 +84,7 @@ def solve(
 ) -> Solution:
     """Solve through CVXPY, by default with HiGHS, and check the point against the original GDP.
 
+    A nonlinear model goes to SCIP with its true functions, unless another solver is named.
     `relax=True` solves the LP relaxation. `gap` is relative, and 1e-6 by default.
     """
     checked_formulation(formulation, "solve")
@@ -89,9 +93,9 @@ def solve(
 
 def solve_with(formulation: Formulation, settings: Settings, relax: bool = False) -> Solution:
     settings.backend()
-    run = _Run(formulation, settings)
+    run = _Run(formulation, settings, relax)
     with activity(f"{'Bounding' if relax else 'Solving'} {formulation.name}"):
-        found = run.relaxation() if relax else run.optimum()
+        found = run.relaxation() if relax else run.trusted(run.optimum())
         seconds = time.monotonic() - run.start
         notes = [found.reason, run.hidden_conflict() if found.values else None]
     if formulation.M_too_small:
@@ -118,8 +122,15 @@ def values_at(formulation: Formulation, x: Any) -> dict[str, float]:
 class _Run:
     """One call of `solve`, which may ask the back end several times."""
 
-    def __init__(self, formulation: Formulation, settings: Settings) -> None:
+    def __init__(self, formulation: Formulation, settings: Settings, relax: bool) -> None:
         self.formulation, self.settings, self.start = formulation, settings, time.monotonic()
+        lines = formulation.model.lineage.approximation
+        self.lines = lines if isinstance(lines, Approximation) else None
+        self.functions: Functions | None = None
+        if self.lines and not relax and str(settings.solver or "SCIP").upper() == "SCIP":
+            self.settings = replace(settings, solver="SCIP")
+            self.formulation = coarsened(formulation)
+            self.functions = true_functions(self.formulation)
         self.model = formulation.model.original
         self.nodes: int | None = None
         self.rounds = 0
@@ -140,27 +151,44 @@ class _Run:
         constants = (row for row in self.formulation.polyhedron.rows if not row.terms)
         if not satisfies(constants, {}):  # CVXPY hides such rows from SCIP
             return Answer("infeasible")
-        answer = ask(m, self.settings, self._left(), self.size)
+        answer = ask(m, self.settings, self._left(), self.size, self.functions)
         if answer.nodes is not None:
             self.nodes = (self.nodes or 0) + int(answer.nodes)
         return answer
 
+    def _exact_lp(self, seconds: float) -> Infeasible | Unbounded | Optimal | None:
+        cost = self.formulation.objective.terms
+        with suppress(LimitError), deadline(min(seconds, self._left()), LATE):
+            program = LinearProgram(self.formulation.polyhedron)
+            return program.maximize(cost if self.model.maximizing else negated(cost))
+        return None
+
+    def _at_vertex(self, x: Vector) -> Solution:
+        value, names = to_float(self.formulation.objective.at(x)), self.formulation.coordinates
+        values = {name: to_float(names[name].at(x)) for name in self.model.names}
+        return self._result("optimal", objective=value, bound=value, values=values)
+
     def _without_optimum(self, answer: Answer, relax: bool) -> Solution:
         """Back ends confuse infeasible, unbounded and failed. The exact LP tells them apart."""
-        cost = self.formulation.objective.terms
-        try:
-            with deadline(self._left(), LATE):
-                program = LinearProgram(self.formulation.polyhedron)
-                outcome = program.maximize(cost if self.model.maximizing else negated(cost))
-        except LimitError:
+        if (outcome := self._exact_lp(math.inf)) is None:
             return self._result("no-solution", reason=LATE)
+        if relax and isinstance(outcome, Optimal):
+            return self._at_vertex(outcome.point)
         if isinstance(outcome, Infeasible):
-            return self._result("infeasible", reason="The LP relaxation is proved empty.")
+            return self._result("infeasible", reason=EMPTY)
+        if self.functions and answer.status == "infeasible":
+            return self._result("infeasible", reason="SCIP finds no solution.")
+        if isinstance(outcome, Unbounded) and not relax and self.lines and self.lines.partial:
+            return self._result(
+                "no-solution",
+                reason=f"The model may be unbounded, since {self.lines.partial[0]} is only partly "
+                "relaxed. Bound its variables.",
+            )
         if isinstance(outcome, Unbounded):
             # With rational data, a feasible MILP is unbounded if its relaxation is.
             some = None if relax else self.optimum(any_point=True)
             return self._result("unbounded") if some is None or some.status == "optimal" else some
-        if not relax and answer.status in ("infeasible", "either"):
+        if answer.status in ("infeasible", "either"):
             return self._result("infeasible", reason="The solver finds no integer point.")
         raise SolverError(
             f"{self.settings.backend()} found no optimum of {self.formulation.name} "
@@ -170,18 +198,27 @@ class _Run:
 
     def relaxation(self) -> Solution:
         m = to_scipy(self.formulation)
-        answer = self._ask(m._replace(integrality=m.integrality & False))
+        shaky = self.lines is not None and untrusted(self.lines) is not None
+        try:
+            answer = self._ask(m._replace(integrality=m.integrality & False))
+        except SolverError:
+            if not shaky:
+                raise
+            answer = Answer("failed")
         if answer.status == "stopped":
             return self._result("no-solution", reason=LATE)
         if answer.status != "optimal" or answer.x is None:
             return self._without_optimum(answer, relax=True)
+        patience = 2 + 2 * (time.monotonic() - self.start)
+        if shaky and isinstance(exact := self._exact_lp(patience), Optimal):
+            return self._at_vertex(exact.point)
         x, activities = answer.x, m.A @ answer.x
         rows = FEASIBILITY * (abs(m.A) @ abs(x)).clip(1)
         columns = FEASIBILITY * abs(x).clip(1)
         if ((activities > m.row_upper + rows) | (activities < m.row_lower - rows)).any() or (
             (x > m.upper + columns) | (x < m.lower - columns)
         ).any():
-            return self._result("invalid", reason="The solver's point is outside the relaxation.")
+            return self._without_optimum(answer, relax=True)
         value, values = _objective(m, x), values_at(self.formulation, x)
         if self._is_faint(m, x, value) and self._take_care(m, value):
             return self.relaxation()
@@ -216,7 +253,7 @@ class _Run:
             goal, claimed = self.model.objective, _objective(m, x)
             true = claimed if goal is None or any_point else value_of(goal, values)
             close = m.sign * (true - claimed) <= self._allowed(m, x, true) / 2
-            mendable = all(v.smooth for v in broken) and self.formulation.approximate
+            mendable = all(v.smooth for v in broken) and self.lines and not self.functions
             if not broken:
                 if bound is not None and abs(true - bound) <= self._noise(m, x):
                     bound = true + 0.0
@@ -237,6 +274,7 @@ class _Run:
                     return self._result("optimal", **fields)
             elif done and not mendable and not self.settings.strict:
                 self.settings = replace(self.settings, strict=True)  # that often stops a leak
+                self.functions = self.functions and true_functions(self.formulation, values)
                 with suppress(SolverError):
                     if (second := self.optimum(any_point)).values:
                         return second
@@ -244,6 +282,24 @@ class _Run:
                 if best is not None:
                     return replace(best, bound=bound)
                 return self._rejected(broken, done, bound)
+
+    def trusted(self, found: Solution) -> Solution:
+        """No `optimal`, `infeasible` or bound that rests on numbers beyond the solver."""
+        if self.lines is None or found.reason == EMPTY:
+            return found
+        if not self.functions:
+            term, why = untrusted(self.lines), "has numbers on which linear solvers err. Use SCIP"
+        elif found.values or found.status == "infeasible":
+            term = out_of_reach(self.lines.occurrences, found.values or None)
+            why = "is too large for SCIP, or too near a pole. Bound it, or change its units"
+        else:
+            return found
+        if term is None:
+            return found
+        status = {"optimal": "feasible", "infeasible": "no-solution"}.get(
+            found.status, found.status
+        )
+        return replace(found, status=status, bound=None, reason=f"Nothing is proved: {term} {why}.")
 
     def _noise(self, m: Matrices, x: Any) -> float:
         """What rounding explains of the objective. At zero, that goes by its smallest term."""
@@ -297,8 +353,10 @@ class _Run:
         first = min(broken, key=lambda v: v.smooth).text
         more = f", and {len(broken) - 1:,} more" if len(broken) > 1 else ""
         advice = "Tighten the bounds or M: a nearly integer value lets a large constant leak."
-        if smooth:
-            advice = f"{self.rounds} rounds of refinement did not mend that. Narrow the bounds."
+        if smooth and self.functions:
+            advice = "Narrow the bounds, or change the units."
+        elif smooth:
+            advice = f"{self.rounds} rounds of refinement did not mend that. Use SCIP."
         reason = f"The solver's point is no solution: {first}{more}. {advice}"
         return self._result("invalid", bound=bound, reason=reason)
 
@@ -315,7 +373,7 @@ class _Run:
             lower[m.integrality] = upper[m.integrality] = x[m.integrality]
             fixed = m._replace(lower=lower, upper=upper, integrality=m.integrality & False)
             clean, before = (
-                ask(fixed, self.settings, max(self._left(), 10), self.size),
+                ask(fixed, self.settings, max(self._left(), 10), self.size, self.functions),
                 _objective(m, x),
             )
             allowed = max(self.settings.gap or 0, 10 * GAP) * max(abs(m.c).max(), abs(before))

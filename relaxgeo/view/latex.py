@@ -11,7 +11,7 @@ from ..model.expressions import Expr
 from ..model.gdp import Model
 from ..model.logic import Bool, Cardinality, Connective, Proposition
 from ..model.printing import ranges
-from ..model.smooth import Smooth
+from ..model.terms import Term
 from ..model.variables import Var
 from ..rational import Q, coefficient_text
 
@@ -63,13 +63,30 @@ def _some(
     return [*map(show, items[:most]), rf"{dots}\ \text{{({len(items) - most:,} more)}}"]
 
 
+def _term(x: Term) -> str:
+    if x.name.endswith("…"):
+        return r"f(\ldots)"
+    a, b, p = _expression(x.arguments[0]), _expression(x.arguments[-1]), x.parameter
+    match x.function:
+        case "power":
+            return rf"\sqrt{{{a}}}" if p == Q(1, 2) else f"({a})^{{{_number(p)}}}"
+        case "base":
+            return f"{{{_number(p)}}}^{{{a}}}"
+        case "abs":
+            return rf"\left|{a}\right|"
+        case "ratio":
+            return rf"\frac{{{a}}}{{{b}}}"
+        case "product":
+            factors = zip((a, b), x.arguments, strict=True)
+            return r"\cdot ".join(f"({t})" if h.bracketed() != str(h) else t for t, h in factors)
+    return rf"\{x.function}({', '.join((a, b)[: len(x.arguments)])})"
+
+
 def _expression(h: Expr) -> str:
     def term(pair: tuple[object, Q]) -> str:
         x, a = pair
-        if isinstance(x, Smooth):
-            inside = _expression(x.argument)
-            forms = {"square": f"({inside})^2", "sqrt": rf"\sqrt{{{inside}}}"}
-            body = forms.get(x.function, rf"\{x.function}({inside})")
+        if isinstance(x, Term):
+            body = _term(x)
         else:
             assert isinstance(x, Var | Bool)
             body = _name(x.name)

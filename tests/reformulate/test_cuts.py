@@ -1,5 +1,6 @@
 import itertools
 import json
+import re
 
 import pytest
 
@@ -48,7 +49,7 @@ def test_without_an_objective_there_is_nothing_to_cut(example41):
 def test_a_certificate_stores_its_cuts_and_a_false_one_is_rejected(tmp_path):
     model, path = strip(), tmp_path / "cuts.json"
     rg.save_certificate(path, rg.project(rg.formulate(model, "multi-m+cuts"), "x0", "end"))
-    assert "multi-m:nested+cuts" in rg.verify_certificate(path, model)[0]
+    assert re.search(r"nested\+cuts with \d+ stored cuts", rg.verify_certificate(path, model)[0])
     document = json.loads(path.read_text())
     document["formulations"][0]["recipe"]["cuts"][0]["bound"] = "-1000"
     path.write_text(json.dumps(document))

@@ -210,3 +210,10 @@ def test_a_mix_gives_each_disjunction_its_method():
 def test_a_wrong_name_gets_advice(name, advice):
     with pytest.raises(rg.InputError, match=advice):
         rg.formulate(nested(), name)
+
+
+def test_p_split_where_the_implied_bounds_cross():
+    x, y = rg.Var("x"), rg.Var("y", 0, 1)
+    above = rg.one_of(rg.Disjunct("A", x >= 5, x + y >= 0), rg.Disjunct("B", x >= 6))
+    below = rg.one_of(rg.Disjunct("C", x <= 2), rg.Disjunct("D", x <= 1))
+    assert rg.solve(rg.p_split(rg.Model(above, below), 1)).status == "infeasible"

@@ -93,3 +93,11 @@ def test_the_command(cli):
     assert "nothing to tighten" in cli("tighten", "example41.py").err
     done = cli("tighten", "example42.py", "--set", "periods=2", "--json")
     assert done.code == 0 and {"upper", "lower"} <= {row["kind"] for row in done.rows}
+
+
+@pytest.mark.parametrize("method", ["big-m", "interval-m", "tight-m", "multi-m"])
+def test_an_added_row_asks_for_no_bound(method):
+    x, y = rg.Var("x", 0), rg.Var("y", 0)
+    choice = rg.one_of(rg.Disjunct("A", x >= 5), rg.Disjunct("B", y >= 3))
+    made = rg.formulate(rg.Model(x <= y, choice, minimize=x + y), f"{method}:tightened")
+    assert rg.solve(made).objective == pytest.approx(3)

@@ -12,7 +12,8 @@ from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from ...errors import ModelError
 from ...model.constraints import Constraint
-from ...model.expressions import Expr, as_expr, smooth
+from ...model.expressions import Expr, as_expr
+from ...model.functions import exp, log, maximum, minimum, sqrt
 from ...model.logic import (
     FALSE,
     MAX_DEPTH,
@@ -27,7 +28,20 @@ from ...model.special_sets import Fresh
 from .comparisons import definition, denied_in, rows_of
 from .kinds import refusal
 
-SMOOTH = ("log", "exp", "sqrt")
+FUNCTIONS: dict[str, Callable[..., Expr]] = {
+    "log": log,
+    "log10": lambda h: log(h) / log(10),
+    "exp": exp,
+    "sqrt": sqrt,
+    "abs": abs,
+    "min": minimum,
+    "max": maximum,
+}
+BUILT_IN = (
+    numeric_expr.UnaryFunctionExpression,
+    numeric_expr.MinExpression,
+    numeric_expr.MaxExpression,
+)
 CONNECTIVES = {
     logical_expr.NotExpression: "~",
     logical_expr.AndExpression: "&",
@@ -121,7 +135,7 @@ class Reader:
             return ~switch if isinstance(node, relational_expr.NotEqualExpression) else switch
         raise ModelError(
             f"{str(node)[:80]} uses {node.getname()}, which relaxgeo cannot represent. Rewrite it "
-            "with linear terms, disjunctions, and log, exp, sqrt or **2 of an affine expression."
+            "with disjunctions, products, ratios, powers, log, exp, sqrt, abs, min and max."
         )
 
     def _as_number(self, term: Term) -> Expr:
@@ -203,5 +217,5 @@ def _arithmetic(node: Any, parts: list[Expr]) -> Expr | None:
         return as_expr(node._apply_operation([float(part.constant) for part in parts]))
     if isinstance(node, numeric_expr.PowExpression):
         return parts[0] ** parts[1]
-    unary = isinstance(node, numeric_expr.UnaryFunctionExpression)
-    return smooth(node.getname(), parts[0]) if unary and node.getname() in SMOOTH else None
+    known = isinstance(node, BUILT_IN) and node.getname() in FUNCTIONS
+    return FUNCTIONS[node.getname()](*parts) if known else None

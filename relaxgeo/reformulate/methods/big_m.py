@@ -40,18 +40,14 @@ def add_rows(builder: Builder) -> None:
     builder.M = M
 
     def values(row: Constraint, h: Expr, path: Path) -> tuple[Q, ...]:
-        return (max(builder.ceiling(h, path), ZERO) if _is_redundant(row) else M,) * len(path)
+        # A row that `tighten` added takes an M of its own, so that it cannot raise the others'.
+        return (max(builder.ceiling(h, path), ZERO) if row.is_redundant else M,) * len(path)
 
     add_switched(builder, values)
 
 
-def _is_redundant(row: Constraint) -> bool:
-    """A row that `tighten` added takes an M of its own, so that it cannot raise the others'."""
-    return row.origin is not None and row.origin.redundant
-
-
 def _essential(builder: Builder) -> Iterator[tuple[Path, Constraint, Expr]]:
-    return (half for half in halves(builder) if not _is_redundant(half[1]))
+    return (half for half in halves(builder) if not half[1].is_redundant)
 
 
 def _warn_if_too_small(builder: Builder, M: Q) -> bool:

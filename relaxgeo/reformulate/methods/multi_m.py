@@ -40,7 +40,7 @@ def add_rows(builder: Builder) -> None:
         sides: dict[object, tuple[Path, Constraint, Expr]] = {}
         for path in own:
             for row in path[-1].constraints:
-                for h in row.halves() if row.body.terms else ():
+                for h in builder.halves(row) if row.body.terms else ():
                     sides.setdefault(h.shape()[0], (path, row, h))
         builder.reserve(len(sides) * len(cases))
         for path, row, h in sides.values():

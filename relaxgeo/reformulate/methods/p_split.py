@@ -91,5 +91,5 @@ def _as_term(
         low, high = -builder.ceiling(-h, where), builder.ceiling(h, where)
         text = h.text(None)
         name = builder.fresh(f"{{{text}}}" if len(text) < 60 else f"{{sum#{len(sums) + 1}}}")
-        sums[key] = builder.define(Var(name, low, high), h)
+        sums[key] = builder.define(Var(name, low, max(low, high)), h)  # they cross if infeasible
     return sums[key], factor

@@ -1,0 +1,205 @@
+"""Each nonlinear term in each place, with its range there and those of its arguments.
+
+Ranges come down from the bounds and the rows on the place's path, linear or not.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ..effort import checkpoint
+from ..model.atoms import Atom
+from ..model.constraints import Constraint
+from ..model.disjunctions import Block, Disjunct, Disjunction, Path, walk
+from ..model.expressions import Expr
+from ..model.gdp import Model
+from ..model.terms import Term, subterms
+from ..model.variables import Var
+from ..rational import Q, outward
+from .curves import Curve, rounded
+from .intervals import (
+    INF,
+    LARGEST,
+    LARGEST_EXPONENT,
+    POSITIVE,
+    Range,
+    image,
+    is_closed,
+    is_empty,
+    meet,
+    range_of,
+    widened,
+)
+from .maxima import Context, Contexts, declared_bounds
+from .propagation import HUGE, Ranges, Reasons
+from .quadratics import as_squares
+
+AFFORDABLE = 300_000  # terms times entries, up to which each argument also gets exact LPs
+
+
+class Occurrence(NamedTuple):
+    term: Term
+    arguments: tuple[Range, ...]
+    extent: Range
+    is_whole: bool = True  # all over those ranges, it has values that a solver can take
+
+
+class Occurrences(NamedTuple):
+    """`model` is the given one with its quadratics as squares, and with the bounds that it implies.
+
+    A place goes by its disjunct's name, and the top by "".
+    """
+
+    model: Model
+    found: dict[str, dict[str, Occurrence]]  # by place and key; inner terms come first
+    impossible: dict[str, str]  # the places whose rows cannot hold, and why
+    simple: bool
+
+
+def place_of(path: Path) -> str:
+    return path[-1].name if path else ""
+
+
+def occurrences(model: Model, simple: bool = True) -> Occurrences:
+    return (_simple(model) if simple else None) or _general(model)
+
+
+def _places(model: Model) -> Iterator[tuple[Path, list[Term]]]:
+    for path, block in walk(model):
+        goal = [] if path or model.objective is None else [model.objective]
+        if terms := subterms(*(row.body for row in block.constraints), *goal):
+            yield path, terms
+
+
+def _by_lps(context: Context, h: Expr) -> Range:
+    checkpoint()
+    return -context.maximum(-h), context.maximum(h)
+
+
+def _simple(model: Model) -> Occurrences | None:
+    """Only log, exp, sqrt and squares, of affine arguments that the linear rows keep in range.
+
+    Stored certificates hash the lines of such a model, so these take no other ranges.
+    """
+    places, found = list(_places(model)), dict[str, dict[str, Occurrence]]()
+    curves = (("log", 0), ("exp", 0), ("power", 2), ("power", Q(1, 2)))
+    if "tightened" in model.lineage.form or any(
+        t.depth > 1 or (t.function, t.parameter) not in curves for _, ts in places for t in ts
+    ):
+        return None
+    contexts = Contexts(model.constraints)
+    for path, terms in places:
+        for term in terms if contexts[path].feasible else ():
+            low, high = _by_lps(contexts[path], term.arguments[0])
+            least = 1 / LARGEST if term.has_pole else -LARGEST if term.is_signed else 0
+            most = LARGEST_EXPONENT if term.function == "exp" else LARGEST
+            if low < least or high > most:
+                return None
+            extent = Curve(term.function, Q(low), Q(high), term.parameter).extent()
+            occurrence = Occurrence(term, ((low, high),), extent)
+            found.setdefault(place_of(path), {})[term.key] = occurrence
+    return Occurrences(model, found, {}, True)
+
+
+def _general(model: Model) -> Occurrences:
+    done: dict[Atom, Expr] = {}
+    model = _bounded(_restated(model, lambda h: as_squares(h, done)))
+    ranges, places = Ranges(model, up=False), list(_places(model))
+    if ranges.conflict is not None:
+        return Occurrences(model, {}, {"": str(Reasons.of(ranges.conflict, 12))}, False)
+    impossible = {place_of(path): str(Reasons.of(end)) for path, end in ranges.impossible.items()}
+    entries = sum(len(row.body.terms) for _, block in walk(model) for row in block.constraints)
+    size = entries * sum(len(terms) for _, terms in places)
+    contexts, found = Contexts(model.constraints) if size <= AFFORDABLE else None, {}
+    for path, terms in places:
+        if not any(d.name in impossible for d in path):
+            context = contexts[path] if contexts and contexts[path].feasible else None
+            if here := _in_place(terms, ranges, path, context):
+                found[place_of(path)] = here
+            else:
+                impossible[place_of(path)] = "the domains of the functions"
+    return Occurrences(model, found, impossible, False)
+
+
+def _in_place(
+    terms: list[Term], ranges: Ranges, path: Path, context: Context | None
+) -> dict[str, Occurrence] | None:
+    found: dict[str, Occurrence] = {}
+    known: dict[str, Range] = {}
+
+    def of_atom(x: Atom) -> Range:
+        return found[x.key].extent if isinstance(x, Term) else ranges.range(path, x.name)
+
+    def of_argument(key: str, h: Expr) -> Range:
+        if key not in known:
+            known[key] = _cut(_usable(range_of(h, of_atom)), ranges.range(path, key))
+            if context is not None and h.is_linear:
+                known[key] = _cut(known[key], _usable(_by_lps(context, h), outward))
+        return known[key]
+
+    for term in terms:
+        checkpoint()
+        arguments = list(map(of_argument, term.keys, term.arguments))
+        if not term.is_signed:
+            arguments[0] = meet(arguments[0], POSITIVE)
+        if any(map(is_empty, arguments)):
+            return None
+        if is_empty(extent := _cut(image(term, arguments), ranges.range(path, term.key))):
+            return None
+        ends = tuple(map(_usable, arguments))
+        whole = all(map(is_closed, (*ends, _usable(image(term, ends)))))
+        found[term.key] = Occurrence(term, ends, _usable(extent), whole)
+    return found
+
+
+def _cut(a: Range, b: Range) -> Range:
+    """Two ranges that both hold. If they miss by rounding alone, the gap stands for the point."""
+    low, high = both = meet(a, b)
+    return (high, low) if is_empty(both) and not is_empty(meet(widened(a), widened(b))) else both
+
+
+def _usable(r: Range, shorten: Callable[[Q, bool], Q] = rounded) -> Range:
+    """With short ends, and open where no solver could take the end."""
+    if is_empty(r):
+        return r
+    low, high = r
+    return (
+        -INF if low < -HUGE else shorten(Q(min(low, HUGE)), False),
+        INF if high > HUGE else shorten(Q(max(high, -HUGE)), True),
+    )
+
+
+def _bounded(model: Model) -> Model:
+    """A variable of a disjunction or of a term gets the missing bounds that all rows imply."""
+    used = {x.name for d in model.disjunctions for x in d.atoms()}
+    used.update(x.name for _, terms in _places(model) for term in terms for x in term.leaves)
+    open_ended = [x for x in model.variables if x.name in used and None in x.bounds]
+    if not open_ended:
+        return model
+    ranges, new = Ranges(model), {}
+    if ranges.conflict is not None:
+        return model
+    for x in open_ended:
+        ends = zip(x.bounds, _usable(ranges.range((), x.name), outward), strict=True)
+        bounds = (found if given is None else given for given, found in ends)
+        new[x.name] = Var(x.name, *bounds, integer=x.integer)
+    variables = [new.get(x.name, x) for x in model.variables]
+    return _restated(model, lambda h: h.substitute(new), variables)
+
+
+def _restated(
+    model: Model, change: Callable[[Expr], Expr], variables: list[Var] | None = None
+) -> Model:
+    def items(block: Block) -> Iterator[object]:
+        yield block.propositions
+        for row in block.constraints:
+            yield Constraint(change(row.body), row.sense, row.name, row.origin)
+        for d in block.disjunctions:
+            yield Disjunction([Disjunct(m, items(m)) for m in d.disjuncts], d.given_name)
+
+    goal = None if model.objective is None else change(model.objective)
+    return model.rewritten((), items(model), objective=goal, variables=variables)
+
+
+def declared_range(x: Atom) -> Range:
+    low, high = declared_bounds(x)
+    return -INF if low is None else low, INF if high is None else high

@@ -1,0 +1,116 @@
+"""SCIP, through PySCIPOpt, on a formulation with its true functions."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from .matrices import Matrices
+from .nonlinear import Condition, Functions, Node, Sum
+
+LARGEST_M = 1e5  # past which an indicator constraint, which cannot leak, takes over
+LARGEST_TREE = 500  # nodes of an expression, past which it gets a variable
+
+
+def solved_globally(
+    m: Matrices, units: Any, gain: float, functions: Functions, parameters: Mapping[str, Any]
+) -> dict[str, Any]:
+    """This runs in the solver's process. The columns of m are in `units`."""
+    problem = _Problem(m, units)
+    for node in functions.nodes:
+        problem.add_node(node)
+    for condition in functions.conditions:
+        problem.add_condition(condition)
+    scip = problem.scip
+    if functions.objective is not None:
+        scip.addCons(m.sign * gain * problem.sum(functions.objective) <= 0)
+    scip.setParams(dict(parameters))
+    scip.optimize()
+    best = scip.getBestSol() if scip.getNSols() else None
+    point = best and [scip.getSolVal(best, x) for x in problem.columns]
+    return {"scip_status": scip.getStatus(), "primal": point, "model": scip}
+
+
+class _Problem:
+    def __init__(self, m: Matrices, units: Any) -> None:
+        import pyscipopt
+
+        self.library, self.scip = pyscipopt, pyscipopt.Model()
+        self.scip.hideOutput()
+        parts = zip(m.lower.tolist(), m.upper.tolist(), m.integrality, m.c.tolist(), strict=True)
+        self.columns = [self._variable(*part) for part in parts]
+        self.scip.addObjoffset(m.sign * m.offset)
+        starts, indices, data = (part.tolist() for part in (m.A.indptr, m.A.indices, m.A.data))
+        for i, (low, high) in enumerate(zip(m.row_lower, m.row_upper, strict=True)):
+            row = self.scip.addCons(pyscipopt.ExprCons(pyscipopt.Expr(), _end(low), _end(high)))
+            for k in range(starts[i], starts[i + 1]):
+                self.scip.addConsCoeff(row, self.columns[indices[k]], data[k])
+        self.values = [x * float(unit) for x, unit in zip(self.columns, units, strict=True)]
+        self.sizes = [1] * len(self.values)
+        self.switches: dict[str, Any] = {}
+
+    def _variable(self, low: float, high: float, integer: bool = False, cost: float = 0) -> Any:
+        kind = "C" if not integer else "B" if low >= 0 and high <= 1 else "I"
+        return self.scip.addVar(vtype=kind, lb=_end(low), ub=_end(high), obj=cost)
+
+    def sum(self, h: Sum) -> Any:
+        parts = [a * self.values[j] for j, a in h.terms.items()]
+        plain = [part for part in parts if isinstance(part, self.library.Expr)]
+        total = self.library.quicksum(plain) + h.constant
+        for part in parts:
+            if not isinstance(part, self.library.Expr):
+                total += part
+        return total
+
+    def add_node(self, node: Node) -> None:
+        size = 1 + sum(self.sizes[j] for h in node.arguments for j in h.terms)
+        size *= 2 if node.function in ("min", "max") else 1
+        value = self._value(node) if node.arguments else self._variable(*node.ends)
+        if size > LARGEST_TREE:  # a term that is used twice on each level doubles the tree
+            self.scip.addCons(value == (value := self._variable(-math.inf, math.inf)))
+        self.values.append(value)
+        self.sizes.append(size if size <= LARGEST_TREE else 1)
+
+    def _value(self, node: Node) -> Any:
+        # As trees, since PySCIPOpt would multiply polynomials out.
+        sums = [self.library.scip.buildGenExprObj(self.sum(h)) for h in node.arguments]
+        a, b = sums[0], sums[-1]
+        match node.function:
+            case "log" | "exp":
+                return getattr(self.library, node.function)(a)
+            case "base":
+                return self.library.exp(math.log(node.parameter) * a)
+            case "power":
+                return a**node.parameter
+            case "abs":
+                return abs(a)
+            case "product":
+                return a * b
+            case "ratio":
+                return a * b**-1
+        return 0.5 * (a + b + (1 if node.function == "max" else -1) * abs(a - b))
+
+    def add_condition(self, condition: Condition) -> None:
+        scip, weight = self.scip, condition.weight
+        body = weight * self.sum(condition.body)
+        if condition.switch is not None:
+            on = self._switch(condition.switch)
+            below = max(-weight * condition.ends[0], 0) if condition.sense != "<=" else 0
+            above = max(weight * condition.ends[1], 0) if condition.sense != ">=" else 0
+            slack = self._variable(-below, above)
+            for sign, M in ((1, above), (-1, below)):
+                if M > LARGEST_M:
+                    scip.addConsIndicator(sign * slack <= 0, on)
+                elif M:
+                    scip.addCons(sign * slack <= M * (1 - on))
+            body = body - slack
+        scip.addCons({"<=": body <= 0, ">=": body >= 0, "==": body == 0}[condition.sense])
+
+    def _switch(self, h: Sum) -> Any:
+        if (key := repr(h)) not in self.switches:
+            self.switches[key] = self._variable(0, 1, integer=True)
+            self.scip.addCons(self.switches[key] == self.sum(h))
+        return self.switches[key]
+
+
+def _end(value: float) -> float | None:
+    return float(value) if abs(value) < 1e20 else None
