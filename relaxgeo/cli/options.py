@@ -110,7 +110,7 @@ model_options = _together(
         "--tolerance",
         metavar="GAP",
         callback=_rational,
-        help="Between a smooth term and its tangents. Larger is faster.  [default: about 1e-5]",
+        help="Between a nonlinear term and its tangents. Larger is faster.  [default: about 1e-5]",
     ),
 )
 formulation_option = click.option(
@@ -260,7 +260,7 @@ class Request:
         if not (self.recipe.flatten or self.recipe.multiply or "basic-step" in " ".join(names)):
             self.idle("no row takes basic steps", "max_disjuncts")
         if all(model.is_linear for model in self.models):
-            self.idle("there is no smooth term", "tolerance")
+            self.idle("there is no nonlinear term", "tolerance")
         return listed
 
     def entries(self, default: tuple[str, ...] = TABLE_4_1) -> list[Entry]:

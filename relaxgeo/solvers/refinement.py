@@ -1,4 +1,4 @@
-"""The same formulation on other lines: finer around a point, or only a few."""
+"""The same formulation on other lines: finer around a point, or none."""
 
 import math
 import warnings
@@ -18,10 +18,10 @@ from ..reformulate.formulation import Formulation
 from ..reformulate.recipes import by_method
 from ..rewrite.basic_steps import MAX_DISJUNCTS
 from ..rewrite.catalogue import replayed
-from ..rewrite.linearize import Approximation, Site, coarse, finer
+from ..rewrite.linearize import Approximation, with_meshes, without_lines
+from ..rewrite.term_rows import Site
 from .audit import Point, Values
 
-FEW = 4  # tangents to a term, where a solver has the true function too
 FITS = 1e4  # the numbers, and their inverses, on which a linear solver's word is taken
 
 
@@ -44,11 +44,14 @@ def sharpened(formulation: Formulation, values: Values, objective: bool) -> Form
                 refine(row.body, place_of(path), amount > 0)
     if objective and model.objective is not None:
         refine(model.objective, "", not model.maximizing)
-    return None if meshes == old.meshes else _remade(formulation, lambda old: finer(old, meshes))
+    return (
+        None if meshes == old.meshes else _remade(formulation, lambda old: with_meshes(old, meshes))
+    )
 
 
-def coarsened(formulation: Formulation) -> Formulation:
-    return _remade(formulation, lambda old: coarse(old, FEW)) or formulation
+def bare(formulation: Formulation) -> Formulation:
+    """SCIP lays its own lines as it needs them, and ours only slow it down."""
+    return _remade(formulation, without_lines) or formulation
 
 
 def _remade(

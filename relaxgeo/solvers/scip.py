@@ -23,7 +23,8 @@ def solved_globally(
     scip = problem.scip
     if functions.objective is not None:
         scip.addCons(m.sign * gain * problem.sum(functions.objective) <= 0)
-    scip.setParams(dict(parameters))
+    # On GDPlib's models, this heuristic takes most of the time.
+    scip.setParams({"heuristics/mpec/freq": -1, **parameters})
     scip.optimize()
     best = scip.getBestSol() if scip.getNSols() else None
     point = best and [scip.getSolVal(best, x) for x in problem.columns]

@@ -23,7 +23,7 @@ from .audit import FEASIBILITY, Violation, value_of, violations
 from .backends import GAP, Answer, Settings, ask
 from .matrices import Matrices, to_scipy
 from .nonlinear import Functions, out_of_reach, true_functions
-from .refinement import coarsened, sharpened, untrusted
+from .refinement import bare, sharpened, untrusted
 from .scaling import scaled
 
 ROUNDS = 20
@@ -95,7 +95,7 @@ def solve_with(formulation: Formulation, settings: Settings, relax: bool = False
     settings.backend()
     run = _Run(formulation, settings, relax)
     with activity(f"{'Bounding' if relax else 'Solving'} {formulation.name}"):
-        found = run.relaxation() if relax else run.trusted(run.optimum())
+        found = run.relaxation() if relax else run.trusted_optimum()
         seconds = time.monotonic() - run.start
         notes = [found.reason, run.hidden_conflict() if found.values else None]
     if formulation.M_too_small:
@@ -124,12 +124,12 @@ class _Run:
 
     def __init__(self, formulation: Formulation, settings: Settings, relax: bool) -> None:
         self.formulation, self.settings, self.start = formulation, settings, time.monotonic()
-        lines = formulation.model.lineage.approximation
+        self.given, lines = formulation, formulation.model.lineage.approximation
         self.lines = lines if isinstance(lines, Approximation) else None
         self.functions: Functions | None = None
         if self.lines and not relax and str(settings.solver or "SCIP").upper() == "SCIP":
             self.settings = replace(settings, solver="SCIP")
-            self.formulation = coarsened(formulation)
+            self.formulation = bare(formulation)
             self.functions = true_functions(self.formulation)
         self.model = formulation.model.original
         self.nodes: int | None = None
@@ -137,6 +137,7 @@ class _Run:
         self.gap = GAP if settings.gap is None else settings.gap
         self.size: float | None = None  # of the optimum, once it is known to need care
         self.integers: dict[int, int] = {}  # their values in the solution
+        self.point: dict[str, float] = {}  # the solution, with generated names too
 
     def _left(self) -> float:
         spent = time.monotonic() - self.start
@@ -157,9 +158,10 @@ class _Run:
         return answer
 
     def _exact_lp(self, seconds: float) -> Infeasible | Unbounded | Optimal | None:
-        cost = self.formulation.objective.terms
+        made = self.given if self.functions else self.formulation
+        cost = made.objective.terms
         with suppress(LimitError), deadline(min(seconds, self._left()), LATE):
-            program = LinearProgram(self.formulation.polyhedron)
+            program = LinearProgram(made.polyhedron)
             return program.maximize(cost if self.model.maximizing else negated(cost))
         return None
 
@@ -263,6 +265,7 @@ class _Run:
                 if proven or best is None or m.sign * (true - (best.objective or 0)) < 0:
                     reason = LOOSE[close] if done else "Time limit reached."
                     best = self._result("feasible", reason=reason, **fields)
+                    self.point = values
                     self.integers = {j: round(x[j]) for j in self.formulation.integers}
                 if (
                     done
@@ -283,14 +286,20 @@ class _Run:
                     return replace(best, bound=bound)
                 return self._rejected(broken, done, bound)
 
-    def trusted(self, found: Solution) -> Solution:
+    def trusted_optimum(self) -> Solution:
         """No `optimal`, `infeasible` or bound that rests on numbers beyond the solver."""
+        try:
+            found = self.optimum()
+        except SolverError:
+            if self.lines is None or self.functions or untrusted(self.lines) is None:
+                raise
+            found = self._result("no-solution")
         if self.lines is None or found.reason == EMPTY:
             return found
         if not self.functions:
             term, why = untrusted(self.lines), "has numbers on which linear solvers err. Use SCIP"
         elif found.values or found.status == "infeasible":
-            term = out_of_reach(self.lines.occurrences, found.values or None)
+            term = out_of_reach(self.lines.occurrences, self.point if found.values else None)
             why = "is too large for SCIP, or too near a pole. Bound it, or change its units"
         else:
             return found

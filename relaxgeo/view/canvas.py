@@ -16,11 +16,13 @@ from ..errors import InputError
 from ..exact.polyhedra.planar import Region
 from ..geometry.convex_sets import Box, ConvexSet, clipped
 from ..geometry.shadows import Shadow
+from ..model.gdp import Model
 from ..rational import to_float
 from ..rewrite.linearize import linearize
 from ..studies.ideal import Ideal
 from ..studies.optima import Optima
-from ..studies.plumbing.pieces import outlines, piece_regions
+from ..studies.plumbing.pieces import Frame, outlines, piece_regions
+from .curved import curved_set
 from .escaping import for_matplotlib
 
 # The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
@@ -65,21 +67,34 @@ class Scene:
     ) -> None:
         self.shadows, self.ideal, self.optima = shadows, ideal, optima
         self.box = _window([s.region for s in (*shadows, *([ideal.outer] if ideal else []))])
-        self.outlines, self.pieces, self.rough = {}, [], False
+        self.outlines, self.pieces, self.rough = {}, list[Any](), False
         owners = [s for s in shadows if isinstance(s, Shadow)]
         # Rival models may differ in their solutions, so those of one would mislead.
         if len({s.formulation.model.original.key for s in owners}) == 1:
             model = owners[0].formulation.model
             frame = (owners[0].frame[0].expression, owners[0].frame[1].expression)
             self.rough = owners[0].formulation.approximate
+            self.caption = "feasible set" + ", approximate" * self.rough
             if disjuncts:
                 # A hundred times the gap is still too fine to see.
                 coarse = 100 * getattr(model.lineage.approximation, "tangent_gap", 0) or None
                 found = outlines(linearize(model.original, coarse), frame, MOST_OUTLINES)
                 self.outlines = {path: r for path, r in found.items() if not self._within(r)}
             if feasible:
-                listed = model if self.rough else model.original
-                self.pieces = piece_regions(listed, frame, MOST_PIECES) or []
+                self._find_pieces(model, frame)
+
+    def _find_pieces(self, model: Model, frame: Frame) -> None:
+        shapes = None
+        if not model.original.is_linear:
+            shapes = curved_set(model.original, frame, self.box, self._shape, MOST_PIECES)
+        if shapes is None:
+            regions = piece_regions(model if self.rough else model.original, frame, MOST_PIECES)
+            self.pieces = list(map(self._shape, regions or ()))
+        else:
+            self.pieces, self.caption = shapes, "feasible set, traced on a grid"
+
+    def _shape(self, region: Region) -> Any:
+        return shapely.MultiPoint(self._points(region) if region.vertices else []).convex_hull
 
     def _within(self, outline: Region) -> bool:
         """An outline around all the shadows says nothing about them."""
@@ -119,7 +134,7 @@ class Scene:
         extras: dict[str, Any] = {}
         if self.pieces:
             self._feasible_set(ax)
-            extras["feasible set" + ", approximate" * self.rough] = Patch(facecolor=FEASIBLE)
+            extras[self.caption] = Patch(facecolor=FEASIBLE)
         if self.outlines:
             self._disjuncts(ax)
             extras["disjuncts"] = Line2D([], [], color=INK, linewidth=1, linestyle="--")
@@ -165,8 +180,7 @@ class Scene:
         return extras
 
     def _feasible_set(self, ax: Axes) -> None:
-        shapes = [shapely.MultiPoint(self._points(piece)).convex_hull for piece in self.pieces]
-        for part in shapely.get_parts(shapely.union_all(shapes)):
+        for part in shapely.get_parts(shapely.union_all(self.pieces)):
             if part.geom_type == "Polygon":
                 part = orient(part)
                 rings = [

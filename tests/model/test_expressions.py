@@ -1,3 +1,4 @@
+import functools
 import math
 from decimal import Decimal
 from fractions import Fraction
@@ -25,11 +26,11 @@ A, B = rg.Bool("A"), rg.Bool("B")
         (lambda: x < 1, "<= or >="),
         (lambda: x != 1, "one_of"),
         (lambda: x + A, "A.binary"),
-        (lambda: x * y, r"x \* y is a product"),
-        (lambda: x / y, "division by a variable"),
+        (lambda: x**y, r"exp\(y \* log\(x\)\)"),
+        (lambda: (-2) ** x, "base above 0"),
         (lambda: x / 0, "divided by zero"),
-        (lambda: x**3, "power"),
-        (lambda: abs(x), "absolute value"),
+        (lambda: max(x, y), "rg.maximum"),
+        (lambda: functools.reduce(lambda h, _: h * (h + y), range(200), x), "100 deep"),
         (lambda: math.sin(x), "rg.log"),
         (lambda: x <= float("nan"), "bound on x is nan"),
         (lambda: x <= "3", "str"),

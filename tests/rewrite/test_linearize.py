@@ -2,6 +2,7 @@ import math
 import random
 from decimal import Decimal, localcontext
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -25,7 +26,8 @@ def truth(function, t):
 def test_lines_enclose_the_curve_within_the_reported_gaps(function, seed):
     rng = random.Random(seed)
     low = {"log": Q(1, 10**seed), "sqrt": Q(seed % 2)}.get(function, Q(rng.randint(-40, 2)))
-    curve, tolerance = Curve(function, low, low + Q(rng.randint(0, 12), 4)), Q(1, 1000)
+    p, high = {"sqrt": Q(1, 2), "square": Q(2)}.get(function), low + Q(rng.randint(0, 12), 4)
+    curve, tolerance = Curve("power" if p else function, low, high, p or Q(0)), Q(1, 1000)
     knots = curve.knots(tolerance, 1000)
     lines, sign = curve.tangents(knots), 1 if curve.convex else -1
     assert curve.tangent_gap(lines) <= tolerance
@@ -69,22 +71,52 @@ def test_true_points_stay(xy, name):
 
 def test_the_range_comes_from_the_rows_around_the_term(xy):
     x, y = xy
-    rg.linearize(rg.Model(rg.one_of(rg.Disjunct("A", x >= 1, y <= rg.log(x)), rg.Disjunct("B"))))
-    with pytest.raises(rg.ModelError, match=r"log\(x\) in B can fall to 0"):
-        rg.linearize(rg.Model(rg.one_of(rg.Disjunct("A"), rg.Disjunct("B", y <= rg.log(x)))))
+    model = rg.Model(rg.one_of(rg.Disjunct("A", y <= rg.log(x)), rg.Disjunct("B", x >= 9)))
+    made = rg.formulate(model, "hull")
+    assert admits(made, {"x": 1, "y": 0}) and not admits(made, {"x": Fraction("0.999")})
 
 
-@pytest.mark.parametrize(
-    ("term", "reason"),
-    [
-        (lambda x: rg.sqrt(x - 1), "fall to -1"),
-        (lambda x: rg.exp(100 * x), "1e100"),
-        (lambda x: rg.Var("z", 0) ** 2, "no upper bound"),
-    ],
-)
-def test_terms_without_a_usable_range(xy, term, reason):
-    with pytest.raises(rg.ModelError, match=reason):
-        rg.linearize(rg.Model(xy[1] <= term(xy[0])))
+@pytest.mark.parametrize("term", [rg.log, lambda x: 1 / (x - 1), lambda x: -rg.exp(100 * x)])
+def test_a_term_that_is_only_partly_relaxed_is_named(xy, term):
+    x, y = xy
+    model = rg.Model(rg.one_of(rg.Disjunct("A", y >= term(x)), rg.Disjunct("B")))
+    lines = rg.formulate(model, "hull").model.lineage.approximation
+    assert f"{next(iter(term(x).terms)).name} in A" in str(lines)
+
+
+def test_a_bound_that_the_method_lacks_is_the_users(xy):
+    z = rg.Var("z", 0)
+    model = rg.Model(rg.one_of(rg.Disjunct("A", xy[0] <= z**2, z >= 1), rg.Disjunct("B")))
+    with pytest.raises(rg.ModelError, match="^z has no upper bound"):
+        rg.formulate(model, "hull")
+
+
+def test_equal_terms_share_a_variable(xy):
+    x, y = xy
+    choice = rg.one_of(rg.Disjunct("A", 2 * y * x <= 9), rg.Disjunct("B", rg.exp(-x * y) <= 0.5))
+    names = [v.name for v in rg.linearize(rg.Model(x * y >= 0.1, choice)).variables]
+    assert names == ["x", "y", "{x*y}", "{exp(-x*y)}"]
+
+
+def test_tightening_shrinks_the_envelopes(xy):
+    x, y = xy
+    choice = rg.one_of(rg.Disjunct("A", x <= 1, y <= 2), rg.Disjunct("B", x <= 2, y <= 1))
+    model = rg.Model(choice, maximize=x * y)
+    bounds = [r.lp_bound for r in rg.rank(model, ["hull", "hull:tightened"], relax=True)]
+    assert bounds == pytest.approx([15, 3])
+
+
+def test_a_released_certificate_still_ties():
+    data = Path(__file__).parents[1] / "formats" / "data"
+    assert rg.verify_certificate(data / "smooth-1.json", rg.load(data / "smooth.py"))
+
+
+def test_a_new_certificate_ties(xy, tmp_path):
+    x, y = xy
+    model = rg.Model(rg.one_of(rg.Disjunct("A", x * y >= 30), rg.Disjunct("B", y <= 1 / x)))
+    made = rg.formulate(model, "hull:equivalent+tightened", tolerance=0.1)
+    rg.save_certificate(tmp_path / "c.json", rg.project(made, x, y))
+    assert "approximate" in rg.verify_certificate(tmp_path / "c.json", model)[0]
 
 
 def test_the_cap_is_said(xy):

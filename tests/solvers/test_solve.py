@@ -169,7 +169,7 @@ def test_the_non_convex_side_is_split(name):
     outside = rg.Disjunct("outside", x**2 + y**2 >= 2, y == x / 2)
     model = rg.Model(rg.one_of(outside, rg.Disjunct("far", x >= 2)), minimize=x)
     made = rg.formulate(model, name, tolerance=0.01)
-    found, relaxed = rg.solve(made), rg.solve(made, relax=True)
+    found, relaxed = rg.solve(made, solver="HIGHS"), rg.solve(made, relax=True)
     assert found.status == "optimal" and found.rounds > 0 and relaxed.rounds == 0
     assert found.objective == pytest.approx(math.sqrt(1.6), abs=1e-5)
     assert set(found.values) == {"x", "y", "outside", "far"}
@@ -195,10 +195,10 @@ def test_smooth_objectives(solver):
 def test_refinement_can_prove_infeasibility_and_has_a_limit(monkeypatch):
     x = rg.Var("x", -2, 2)
     made = rg.formulate(rg.Model(x**2 >= 2, x.between(-1, 1.2), minimize=x), "hull")
-    assert rg.solve(made).status == "infeasible"
+    assert rg.solve(made, solver="HIGHS").status == "infeasible"
     made = rg.formulate(rg.Model(x**2 >= 2, x >= 0, minimize=x), "hull")
     monkeypatch.setattr(solutions, "ROUNDS", 0)
-    assert rg.solve(made).status == "invalid"
+    assert rg.solve(made, solver="HIGHS").status == "invalid"
 
 
 @on_each

@@ -1,5 +1,6 @@
 import csv
 import io
+import math
 
 import pytest
 from matplotlib import pyplot
@@ -67,3 +68,15 @@ def test_shadows_on_different_axes_are_refused(example41):
     hull = rg.hull(example41)
     with pytest.raises(rg.InputError, match="different axes"):
         rg.plot([rg.project(hull, "x1", "x2"), rg.project(hull, "x1", "Y1")])
+
+
+def test_the_true_curved_set_is_drawn():
+    from relaxgeo.view.plot import _scene
+
+    x, y = rg.Var("x", -4, 4), rg.Var("y", -4, 4)
+    ring = rg.Disjunct("ring", (x**2 + y**2).between(1, 4))
+    model = rg.Model(rg.one_of(ring, rg.Disjunct("hyperbola", y == 1 / x)))
+    area, curve = _scene(rg.compare(model, formulations="hull", tolerance=1)).pieces
+    assert area.area == pytest.approx(3 * math.pi, rel=1e-3)
+    points = [point for line in curve.geoms for point in line.coords]
+    assert len(points) > 500 and all(a * b == pytest.approx(1, rel=0.01) for a, b in points)

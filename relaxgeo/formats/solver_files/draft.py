@@ -32,6 +32,11 @@ class Column:
 class Sum:
     terms: dict[str, Q] = field(default_factory=dict)
     constant: Q = ZERO
+    products: dict[tuple[str, str], Q] = field(default_factory=dict)
+
+    def add_product(self, first: str, second: str, factor: Q) -> None:
+        pair = (second, first) if (second, first) in self.products else (first, second)
+        self.products[pair] = self.products.get(pair, ZERO) + factor
 
 
 @dataclass(slots=True)
@@ -68,7 +73,7 @@ class Draft:
     def refusal(self, what: str) -> InputError:
         return self.fault(
             f"{what} cannot be represented, and leaving them out would change the model. "
-            "Write them with linear rows, indicators or SOS."
+            "Write them with linear or quadratic rows, indicators or SOS."
         )
 
     def doubt(self, subject: str, reading: str) -> None:

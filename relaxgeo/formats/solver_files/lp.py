@@ -11,6 +11,7 @@ from .lp_tokens import Tokens, sections_of
 OBJECTIVE = "the objective is a sum of terms, such as 2 x - y"
 ROW = "a row has terms, one comparison and one number, such as 2 x - y <= 3"
 BOUND = "a bound is like 0 <= x <= 5, x >= 1 or x free"
+QUADRATIC = "quadratic terms stand in brackets, such as [ 2 x ^ 2 - x * y ] / 2"
 NAMES = "this section lists names"
 SET = "a set is like pick: S1:: x:1 y:2"
 MIRRORED = {"<": ">", ">": "<", "=": "="}
@@ -162,7 +163,7 @@ class _Parser:
 
     def sum(self) -> Sum:
         total = Sum()
-        if self.kind in "nvq":
+        if self.kind in "nvoq":
             self.term(total, ONE)
         while self.kind == "s":
             self.term(total, self.sign())
@@ -171,11 +172,46 @@ class _Parser:
     def term(self, total: Sum, factor: Q) -> None:
         if self.kind == "n":
             factor *= self.number()
-            if self.kind not in "vq":
+            if self.kind not in "voq":
                 total.constant += factor
                 return
+        if self.kind == "o":
+            self.quadratic(total, factor)
+            return
         self.draft.column(name := self.take("v"))
         total.terms[name] = total.terms[name] + factor if name in total.terms else factor
+
+    def quadratic(self, total: Sum, factor: Q) -> None:
+        outer, self.expected, inner = self.expected, QUADRATIC, Sum()
+        self.take("o")
+        while self.kind == "s" or not (inner.products or self.kind == "e"):
+            a = self.sign() * (self.number() if self.kind == "n" else ONE)
+            self.draft.column(first := self.take("v"))
+            square = self.operator("^", "*") == "^"
+            if square and self.number() != 2:
+                raise self.draft.fault(f"{QUADRATIC}. No other power is allowed.")
+            self.draft.column(second := first if square else self.take("v"))
+            inner.add_product(first, second, a)
+        self.take("e")
+        if self.kind == "q":
+            self.operator("/")
+            if self.number() != 2:
+                raise self.draft.fault(f"{QUADRATIC}. No other divisor is allowed.")
+            factor /= 2
+        elif outer == OBJECTIVE and inner.products:
+            self.draft.doubt(
+                "the objective",
+                "has quadratic terms with no / 2 after them. They count as they are written, but "
+                "solvers may refuse or halve them. Double them, and add / 2.",
+            )
+        for pair, a in inner.products.items():
+            total.add_product(*pair, factor * a)
+        self.expected = outer
+
+    def operator(self, *allowed: str) -> str:
+        if self.kind != "q" or self.texts[self.at] not in allowed:
+            raise self.unexpected()
+        return self.take("q")
 
     def comparison(self) -> str:
         text = self.take("c")
@@ -218,8 +254,8 @@ class _Parser:
         if self.kind == "$":
             return self.draft.fault(f"{self.expected}. Complete this one.")
         self.draft.line, text = self.lines[self.at], self.texts[self.at][:40]
-        if text in ("[", "^") or (text == "*" and self.kinds[self.at - 1 : self.at + 2] == "vqv"):
-            return self.draft.refusal("quadratic terms")
+        if text == "^" or (text == "*" and self.kinds[self.at - 1 : self.at + 2] == "vqv"):
+            self.expected = QUADRATIC
         if self.kind == "x":
             return self.draft.fault(f"{text!r} is neither a name nor a number. Write it like 0.5.")
         return self.draft.fault(f"{self.expected}. Mend it at {text!r}.")

@@ -39,7 +39,9 @@ _KINDS = {
     "c": r"[<>]=?|=[<>=]?",  # comparison
     "d": r"::",  # double colon
     "l": r":",  # the end of a label
-    "q": r"[\[\]*^]",  # part of a quadratic term
+    "o": r"\[",  # opens quadratic terms
+    "e": r"\]",  # ends them
+    "q": r"[*^/]",  # an operator among them
     "x": r"\S+",  # anything else
 }
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()))

@@ -114,7 +114,13 @@ class _Assembly:
         return switch
 
     def _expression(self, total: Sum) -> Expr:
-        return Expr({self.atoms[name]: a for name, a in total.terms.items() if a}, total.constant)
+        linear = Expr({self.atoms[name]: a for name, a in total.terms.items() if a}, total.constant)
+        products = (
+            Expr({self.atoms[x]: a}) * Expr({self.atoms[y]: ONE})
+            for (x, y), a in total.products.items()
+            if a
+        )
+        return sum(products, linear)
 
     def _constraints(self, name: str, row: Row) -> Iterator[Constraint]:
         if row.lower == math.inf or row.upper == -math.inf:

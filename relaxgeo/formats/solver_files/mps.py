@@ -5,16 +5,23 @@ import re
 from collections.abc import Callable, Iterator
 
 from ...errors import InputError
-from ...rational import ZERO, Q
+from ...rational import ONE, ZERO, Q
 from .draft import Column, Draft, End, OrderedSet, Row, Sum
 
 ROW_SECTIONS = ("ROWS", "LAZYCONS", "DELAYEDROWS", "USERCUTS", "MODELCUTS")
+# What an entry counts on the diagonal, and off it. Some sections list one triangle, others both.
+HALF = Q(1, 2)
+QUADRATIC = {
+    **dict.fromkeys(("QUADOBJ", "QSECTION"), (HALF, ONE)),
+    "QMATRIX": (HALF, HALF),
+    "QCMATRIX": (ONE, ONE),
+}
 SECTIONS = (
     *("NAME", "OBJSENSE", "OBJSENS", "OBJNAME", *ROW_SECTIONS, "COLUMNS", "RHS", "RANGES"),
-    *("BOUNDS", "SOS", "SETS", "INDICATORS", "ENDATA"),
+    *("BOUNDS", "SOS", "SETS", "INDICATORS", *QUADRATIC, "ENDATA"),
 )
 UNSUPPORTED = {
-    **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION"), "quadratic terms"),
+    "CSECTION": "cones",
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear functions",
 }
@@ -53,11 +60,13 @@ class _Reader:
         self.vectors: dict[str, str] = {}  # the name of the first one of each section
         self.values: dict[str, dict[str, End]] = {"RHS": {}, "RANGES": {}}
         self.open_set: OrderedSet | None = None
+        self.matrices: dict[str, tuple[str, dict[tuple[str, str], tuple[Q, int]]]] = {}
         self.entries: dict[str, Callable[[list[str]], None]] = {
             **dict.fromkeys(("OBJSENSE", "OBJSENS"), self.objective_sense),
             **dict.fromkeys(ROW_SECTIONS, self.row),
             **dict.fromkeys(("RHS", "RANGES"), self.row_values),
             **dict.fromkeys(("SOS", "SETS"), self.ordered_set),
+            **dict.fromkeys(QUADRATIC, self.product),
             "OBJNAME": self.objective_row,
             "COLUMNS": self.coefficients,
             "BOUNDS": self.bound,
@@ -111,6 +120,8 @@ class _Reader:
         self.section = words[0].upper()
         if self.section in UNSUPPORTED:
             raise self.draft.refusal(UNSUPPORTED[self.section])
+        if self.section in QUADRATIC:
+            self.open_matrix(" ".join(words[1:]))
         if self.section in ("USERCUTS", "MODELCUTS"):
             self.draft.user_cuts()
         if self.section.startswith("OBJ") and words[1:]:
@@ -122,6 +133,8 @@ class _Reader:
             heading = _is_heading(line, words, early=False)
             if heading and words[0].upper() in UNSUPPORTED:
                 raise self.draft.refusal(UNSUPPORTED[words[0].upper()])
+            if heading and words[0].upper() in QUADRATIC:
+                raise self.draft.fault("quadratic terms follow ENDATA. Move them before it.")
             named = any(word in self.kinds or word in self.draft.columns for word in words)
             if (heading and words[0].upper() != "ENDATA") or (not k and line[0] in " \t" and named):
                 self.draft.doubt(
@@ -257,6 +270,28 @@ class _Reader:
             raise self.draft.fault(f"{words[1]} is an N row or has an indicator. Name another row.")
         row.condition = self.draft.condition(self.known_column(words[2]), self.draft.end(words[3]))
 
+    def open_matrix(self, row: str) -> None:
+        if self.section == "QCMATRIX" and not row:
+            raise self.draft.fault("QCMATRIX names no row. Write the row's name after it.")
+        row = self.known_row(row) if row else self.objective_name or self.first_free_row()
+        if row in self.matrices:
+            raise self.draft.fault(f"{row or 'the objective'} has two matrices. Join them.")
+        self.matrices[row] = self.section, {}
+
+    def product(self, words: list[str]) -> None:
+        if len(words) not in (3, 5):
+            raise self.malformed(words, f"a line of {self.section} is two columns and a number")
+        _, entries = next(reversed(self.matrices.values()))
+        for second, text in zip(words[1::2], words[2::2], strict=True):
+            pair = self.known_column(words[0]), self.known_column(second)
+            triangle = self.section in ("QUADOBJ", "QSECTION")
+            if triangle and (pair in entries or pair[::-1] in entries):
+                raise self.draft.fault(
+                    f"{' times '.join(pair)} has two entries in {self.section}. Keep one."
+                )
+            before = entries.get(pair, (ZERO,))[0]  # SCIP writes a square as two halves
+            entries[pair] = before + self.draft.number(text), self.draft.line
+
     # Their parts
 
     def pairs(self, words: list[str], start: int) -> list[tuple[str, str]]:
@@ -296,7 +331,18 @@ class _Reader:
     def finished(self) -> Draft:
         draft, sides, ranges = self.draft, self.values["RHS"], self.values["RANGES"]
         if goal := self.goal():
-            draft.objective = Sum(draft.rows[goal].body.terms, -Q(sides.get(goal, ZERO)))
+            draft.objective = draft.rows[goal].body
+            draft.objective.constant = -Q(sides.get(goal, ZERO))
+        for name, (section, entries) in self.matrices.items():
+            body = draft.rows[name].body if name else draft.objective
+            for (x, y), (a, draft.line) in entries.items():
+                body.add_product(x, y, a * QUADRATIC[section][x != y])
+                if section.endswith("MATRIX") and entries.get((y, x), (ZERO,))[0] != a:
+                    draft.doubt(
+                        f"{x} times {y}",
+                        "has no equal mirror entry. Each entry counts as it stands, as in SCIP, "
+                        "but others refuse it. List both triangles.",
+                    )
         for name, kind in self.kinds.items():
             if kind == "N":
                 del draft.rows[name]
@@ -314,13 +360,14 @@ class _Reader:
                 )
         return draft
 
+    def first_free_row(self) -> str:
+        return next((name for name, kind in self.kinds.items() if kind == "N"), "")
+
     def goal(self) -> str:
-        free_rows = [name for name, kind in self.kinds.items() if kind == "N"]
-        first = free_rows[0] if free_rows else ""
-        if self.objective_name in ("", first):
+        if self.objective_name in ("", first := self.first_free_row()):
             return first
         self.draft.line = self.objective_line
-        if self.objective_name not in free_rows:
+        if self.kinds.get(self.objective_name) != "N":
             raise self.draft.fault(f"{self.objective_name[:40]} is no N row. Name one that is.")
         self.draft.doubt(
             self.objective_name,

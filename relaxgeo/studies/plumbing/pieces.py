@@ -75,25 +75,37 @@ def _free_values(model: Model) -> dict[str, range] | None:
     return values
 
 
-def piece_regions(model: Model, frame: Frame, most: int) -> list[Region] | None:
-    """The non-empty shadows of the pieces, or None if there are more than `most` pieces."""
+def pieces_of(model: Model, most: int) -> Iterator[tuple[list[Constraint], dict[str, Q]]] | None:
+    """The rows and the fixed values of each piece, or None if there are more than `most`."""
     free = None if _count(model) > most else _free_values(model)
     if free is None or _count(model) * math.prod(map(len, free.values())) > most:
         return None
-    logic, regions = list(model.logic()), []
+    return _pieces(model, free)
+
+
+def _pieces(
+    model: Model, free: dict[str, range]
+) -> Iterator[tuple[list[Constraint], dict[str, Q]]]:
+    logic = list(model.logic())
+    for chosen, values in itertools.product(_selections(model), itertools.product(*free.values())):
+        fixed = dict.fromkeys(model.paths, ZERO) | {d.name: ONE for d in chosen}
+        fixed |= zip(free, map(Q, values), strict=True)
+        for name, parts in reversed(list(model.lineage.sums.items())):
+            fixed[name] = sum((fixed[z] for z in parts), ZERO)
+        truth = {name: value == 1 for name, value in fixed.items()}
+        if all(p.holds(truth) for p in logic):
+            yield [c for block in (model, *chosen) for c in block.constraints], fixed
+
+
+def piece_regions(model: Model, frame: Frame, most: int) -> list[Region] | None:
+    """The non-empty shadows of the pieces, or None if there are more than `most` pieces."""
+    if (pieces := pieces_of(model, most)) is None:
+        return None
+    regions = []
     with activity("Listing the pieces") as update:
-        for chosen, values in itertools.product(
-            _selections(model), itertools.product(*free.values())
-        ):
-            fixed = dict.fromkeys(model.paths, ZERO) | {d.name: ONE for d in chosen}
-            fixed |= zip(free, map(Q, values), strict=True)
-            for name, parts in reversed(list(model.lineage.sums.items())):
-                fixed[name] = sum((fixed[z] for z in parts), ZERO)
-            truth = {name: value == 1 for name, value in fixed.items()}
-            if all(p.holds(truth) for p in logic):
-                rows = (c for block in (model, *chosen) for c in block.constraints)
-                regions.append(region_of(rows, frame, fixed))
-                update(f"{len(regions):,}")
+        for rows, fixed in pieces:
+            regions.append(region_of(rows, frame, fixed))
+            update(f"{len(regions):,}")
     return [region for region in dict.fromkeys(regions) if region.vertices]
 
 

@@ -229,10 +229,10 @@ def test_names_numbers_and_smooth_terms(m):
 @pytest.mark.parametrize(
     "component",
     [
-        lambda m: pyo.Constraint(expr=m.x * m.y <= 3),
+        lambda m: pyo.Constraint(expr=pyo.tanh(m.x * m.y) <= 3),
         lambda m: pyo.Constraint(expr=pyo.sin(m.x) <= 0),
-        lambda m: pyo.Constraint(expr=abs(m.x - 3) <= 1),
-        lambda m: pyo.Constraint(expr=m.x**3 <= 1),
+        lambda m: pyo.Constraint(expr=pyo.floor(m.x) <= 1),
+        lambda m: pyo.Constraint(expr=m.x**m.y <= 1),
         lambda m: pyo.Constraint(expr=pyo.Expr_if(m.x >= 1, m.y, 0) <= 1),
         lambda m: pyo.Constraint(expr=pyo.inequality(m.y, m.x, 5)),
         lambda m: pyo.LogicalConstraint(expr=pyo.implies(m.x >= 3, m.a.indicator_var)),
@@ -254,6 +254,20 @@ def test_what_cannot_be_represented_is_named(m, component):
     with pytest.raises(rg.ModelError, match="culprit") as refusal:
         rg.from_pyomo(m)
     assert not re.search(r'Var\("|Disjunct\("|Bool\(|\.binary\b|rg\.|one_of', str(refusal.value))
+
+
+def test_nonlinear_expressions_have_pyomos_values():
+    from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
+
+    from relaxgeo.solvers.audit import value_of
+
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(initialize=1.5), pyo.Var(initialize=-0.7)
+    extremes = MaxExpression((m.x, m.y, 1)) - 2 * MinExpression((m.x, m.y))
+    roots = pyo.sqrt(m.x) * pyo.log10(m.x) + abs(m.y) ** 0.6
+    m.goal = pyo.Objective(expr=extremes + roots + m.y**3 / m.x + 2**m.y + 3 / (m.x * m.y))
+    found = value_of(rg.from_pyomo(m).objective, {"x": 1.5, "y": -0.7})
+    assert found == pytest.approx(pyo.value(m.goal))
 
 
 SCRIPT = """
