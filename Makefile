@@ -4,13 +4,18 @@ READY := .venv/ready
 
 OLDEST := .venv/oldest
 
-.PHONY: test slow oldest lint figures benchmark notebooks
+.PHONY: test slow browser oldest lint figures benchmark notebooks
 
 test: lint
 	$(BIN)/pytest -q -n auto
 
 slow: $(READY)
 	$(BIN)/pytest -q -m slow
+
+browser: $(READY)
+	command -v chromium || command -v chromium-browser || \
+		{ apt-get update -qq && apt-get install -y -qq chromium; }
+	$(BIN)/pytest -q -m browser
 
 oldest: $(OLDEST)/ready
 	$(OLDEST)/bin/pytest -q -n auto --ignore tests/examples --ignore tests/test_notebooks.py -k 'not random'

@@ -39,6 +39,7 @@ from .rewrite.tighten import tighten
 from .solvers.matrices import to_cvxpy, to_scipy
 from .solvers.solve import Solution, solve
 from .studies.compare import compare
+from .studies.diagnose import diagnose
 from .studies.explain import explain
 from .studies.ideal import ideal
 from .studies.rank import rank
@@ -70,6 +71,7 @@ __all__ = [
     "big_m",
     "compare",
     "contains",
+    "diagnose",
     "eliminate",
     "exactly",
     "exp",

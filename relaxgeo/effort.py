@@ -4,10 +4,10 @@ import gc
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from numbers import Real
 from typing import TypeVar
 
@@ -16,6 +16,7 @@ from .errors import InputError, LimitError
 T = TypeVar("T")
 
 _deadline: ContextVar[tuple[float, str]] = ContextVar("deadline", default=(math.inf, ""))
+_stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
 # A progress display sets this to a list, and reads from it the activities under way.
 activities: ContextVar[list[str] | None] = ContextVar("activities", default=None)
@@ -45,7 +46,7 @@ def checkpoint() -> float:
     """Raise if the time is up, and otherwise return the seconds that are left."""
     end, message = _deadline.get()
     left = end - time.monotonic()
-    if left <= 0:
+    if left <= 0 or ((stop := _stop.get()) and stop.is_set()):
         raise LimitError(message)
     return left
 
@@ -96,3 +97,16 @@ def collector_paused() -> Iterator[None]:
     finally:
         if running:
             gc.enable()
+
+
+def in_threads(tasks: Sequence[Callable[[], T]], workers: int) -> list[T]:
+    """For tasks that wait for solvers. They keep the deadline, and end if the caller does."""
+    stop, context = threading.Event(), copy_context()
+    context.run(_stop.set, stop)
+    context.run(activities.set, None)
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            futures = [pool.submit(context.copy().run, task) for task in tasks]
+            return [future.result() for future in futures]
+        finally:
+            stop.set()

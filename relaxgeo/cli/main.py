@@ -13,6 +13,7 @@ from ..reformulate.catalogue import METHODS
 from ..rewrite.catalogue import NESTED, REWRITES
 from .commands.area import area
 from .commands.check import check
+from .commands.diagnose import diagnose
 from .commands.examples import examples
 from .commands.export import export
 from .commands.plot import plot
@@ -45,10 +46,23 @@ def relaxgeo() -> None:
 
     \b
     Try:  relaxgeo area example41.py
+          relaxgeo diagnose YOUR_MODEL
     """
 
 
-for command in (area, plot, check, verify, solve, scan, tighten, recover, export, examples):
+for command in (
+    diagnose,
+    area,
+    plot,
+    check,
+    verify,
+    solve,
+    scan,
+    tighten,
+    recover,
+    export,
+    examples,
+):
     relaxgeo.add_command(command)
 
 

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import shlex
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -26,7 +27,7 @@ from ..rewrite.catalogue import FORMS
 from ..solvers.backends import Settings
 from ..studies.compare import Viewpoint
 from ..studies.plumbing.formulations import Entry, entries, rival_entries, shared_axes
-from .terminal import say, stdout_kept_clean
+from .terminal import say, stdout_kept_clean, warnings_folded
 
 F = TypeVar("F", bound=Callable[..., Any])
 STYLES = ("text", "markdown", "csv", "latex", "json")
@@ -138,7 +139,14 @@ def axes_option(text: str) -> Callable[[F], F]:
     return click.option("--axes", nargs=2, metavar="A B", help=text)
 
 
+where_option = click.option(
+    "--where",
+    multiple=True,
+    metavar="ROW",
+    help="Add a row, for a window or a branch: 'objective <= 15', 'Y1 = 1'.",
+)
 shadow_options = _together(
+    where_option,
     axes_option("Two variables or Booleans, or 'objective'."),
     click.option(
         "--route",
@@ -216,7 +224,7 @@ class Request:
         sources, parameters = self.options["sources"], parameters_of(self.options["settings"])
         # Among several files, --set and --data are for those that are Python.
         takers = [source for source in sources if is_python(source)] or sources
-        with stdout_kept_clean(), activity("Loading"):
+        with stdout_kept_clean(), warnings_folded(), activity("Loading"):
             found = [
                 load(s, parameters, data=self.options["data"]) if s in takers else load(s)
                 for s in sources
@@ -226,6 +234,16 @@ class Request:
                 raise InputError("A file is named twice. Name each rival once.")
             found = [model.labelled(name=s) for model, s in zip(found, sources, strict=True)]
         return found
+
+    @property
+    def words(self) -> list[str]:
+        """What names the model again in a command."""
+        o = self.options
+        settings = (word for setting in o["settings"] for word in ("--set", setting))
+        return [o["sources"][0], *settings, *(("--data", o["data"]) if o["data"] else ())]
+
+    def suggest(self, why: str, command: str, *more: str) -> None:
+        say(f"note: {why} Try: relaxgeo {shlex.join([command, *self.words, *more])}")
 
     @property
     def rivals(self) -> bool:
@@ -239,7 +257,8 @@ class Request:
     def recipe(self) -> Recipe:
         o = self.options
         options = options_of(o["big_m"], _parts(o["parts"]), dict(map(_method, o["methods"])))
-        return Recipe(options, o["max_disjuncts"], o["flatten"], o["multiply"], o["tolerance"])
+        steps = (o["max_disjuncts"], o["flatten"], o["multiply"])
+        return Recipe(options, *steps, o["tolerance"], o.get("where"))
 
     def idle(self, why: str, *keys: str) -> None:
         """Say of each of these options, if it was given, that it has no effect."""

@@ -1,6 +1,8 @@
 """Results to standard output; progress, warnings and errors to standard error."""
 
+import itertools
 import json
+import logging
 import os
 import sys
 import threading
@@ -21,6 +23,8 @@ from ..view.reports.common import json_of, table_of
 FINE, FALSE, BAD_INPUT, OPEN, OUR_FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
 PATIENCE = 2.0  # seconds before progress shows
 LOG_INTERVAL = 10.0  # seconds between lines of progress, where they cannot be overwritten
+
+FEW_WARNINGS = 3
 
 _screen = threading.RLock()
 _status: Any = None
@@ -117,6 +121,35 @@ def watched() -> Iterator[None]:
         thread.join()
         _clear()
         activities.reset(token)
+
+
+@contextmanager
+def warnings_folded() -> Iterator[None]:
+    """Of the warnings and log records of a user's script, show a few and count the rest."""
+    count, outer = itertools.count(), warnings.showwarning
+
+    def fold(text: object) -> None:
+        if next(count) < FEW_WARNINGS:
+            say(f"warning: {' '.join(str(text).split())}")
+
+    def warn(message: Warning | str, category: type[Warning], *more: Any, **named: Any) -> None:
+        ours = issubclass(category, RelaxgeoWarning)
+        outer(message, category, *more, **named) if ours else fold(message)
+
+    class Folder(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            fold(record.getMessage())
+
+    # Pyomo's own handler is silent while the root has one.
+    logging.root.addHandler(handler := Folder())
+    warnings.showwarning = warn
+    try:
+        yield
+    finally:
+        warnings.showwarning = outer
+        logging.root.removeHandler(handler)
+        if (rest := next(count) - FEW_WARNINGS) > 0:
+            say(f"warning: The script gave {rest:,} more.")
 
 
 @contextmanager

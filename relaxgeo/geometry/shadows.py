@@ -19,8 +19,9 @@ from ..exact.search.enumeration import generators
 from ..exact.search.tracing import trace, trace_in_floats
 from ..rational import ZERO, Q, coefficient_text, linear_text, short_text, to_fraction
 from ..reformulate.conflicts import Conflict, narrow_conflict
-from ..reformulate.formulation import Axis, Formulation, checked_formulation
+from ..reformulate.formulation import Axis, Formulation, checked_formulation, where_text
 from ..reformulate.sources import Source, weighted_sources
+from ..reformulate.windows import within
 from .convex_sets import ConvexSet, Point, to_point
 
 ROUTES = ("lp", "vertex", "fm")
@@ -103,7 +104,8 @@ class Shadow(ConvexSet):
         return None if self.region.vertices else narrow_conflict(self.formulation.polyhedron)
 
     def __repr__(self) -> str:
-        return super().__repr__() + (f". {self.conflict}" if self.conflict else "")
+        text = super().__repr__() + where_text(self.formulation.where)
+        return text + (f". {self.conflict}" if self.conflict else "")
 
     @cached_property
     def edges(self) -> tuple[Edge, ...]:
@@ -135,13 +137,15 @@ def project(
     route: str = "lp",
     time_limit: float | None = None,
     exact: bool = True,
+    where: object = None,
 ) -> Shadow:
     """The shadow on two axes: variables, Booleans, names, linear expressions or "objective".
 
     The routes `lp`, `vertex` and `fm` give the same polygon. The last two grow exponentially,
-    and stop after a minute by default. `exact=False` skips the proofs of `lp`.
+    and stop after a minute by default. `exact=False` skips the proofs of `lp`. `where` adds rows,
+    for a window or a branch: `[x <= 3, "objective <= 15"]`.
     """
-    checked_formulation(formulation, "project")
+    formulation = within(checked_formulation(formulation, "project"), where)
     check_route(route, exact)
     frame = (formulation.axis(a), formulation.axis(b))
     plane, p = (frame[0].function, frame[1].function), formulation.polyhedron

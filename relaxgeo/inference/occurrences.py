@@ -60,7 +60,7 @@ def place_of(path: Path) -> str:
 
 
 def occurrences(model: Model, simple: bool = True) -> Occurrences:
-    return (_simple(model) if simple else None) or _general(model)
+    return (simple_occurrences(model) if simple else None) or _general(model)
 
 
 def _places(model: Model) -> Iterator[tuple[Path, list[Term]]]:
@@ -75,7 +75,7 @@ def _by_lps(context: Context, h: Expr) -> Range:
     return -context.maximum(-h), context.maximum(h)
 
 
-def _simple(model: Model) -> Occurrences | None:
+def simple_occurrences(model: Model) -> Occurrences | None:
     """Only log, exp, sqrt and squares, of affine arguments that the linear rows keep in range.
 
     Stored certificates hash the lines of such a model, so these take no other ranges.

@@ -1,6 +1,6 @@
 """A formulation: a polyhedron, its integer columns, and the way back to the user's names."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from ..exact.polyhedra.polyhedron import Affine, Polyhedron, Row, affine_sum
 from ..model.expressions import Expr
 from ..model.gdp import Model
 from ..model.logic import Bool
-from ..rational import ZERO, Q, coefficient_text, exact_text
+from ..rational import ZERO, Q, coefficient_text, exact_text, linear_text
 
 Parts = int | tuple[tuple[str, ...], ...]
 
@@ -23,6 +23,22 @@ class Options:
     M: object = None
     parts: Parts | None = None
     methods: tuple[tuple[str, str], ...] = ()  # a pattern, and the method for what it matches
+
+
+@dataclass(frozen=True)
+class Window:
+    """A linear row in the user's names, among which may be `objective`."""
+
+    terms: tuple[tuple[str, Q], ...]
+    sense: str
+    bound: Q
+
+    def __str__(self) -> str:
+        return f"{linear_text(self.terms)} {self.sense} {coefficient_text(self.bound)}"
+
+
+def where_text(windows: Iterable[Window]) -> str:
+    return f" where {text}" if (text := " and ".join(map(str, windows))) else ""
 
 
 class Axis(NamedTuple):
@@ -49,6 +65,7 @@ class Formulation:
     M: Q | None = None
     M_too_small: bool = False  # it may cut off solutions
     definitions: Mapping[str, Expr] = field(default_factory=dict)  # of p-split's sums
+    where: tuple[Window, ...] = ()  # the last rows, which are no part of its size
 
     @cached_property
     def _binaries(self) -> frozenset[int]:
@@ -76,7 +93,7 @@ class Formulation:
         ends = (
             end for side in (p.lower, p.upper) for j, end in enumerate(side) if j not in binaries
         )
-        return len(p.rows) + sum(end is not None for end in ends) + self.binary
+        return len(p.rows) - len(self.where) + sum(end is not None for end in ends) + self.binary
 
     @property
     def approximate(self) -> bool:
@@ -112,6 +129,14 @@ class Formulation:
             for row in self.cuts
         ]
         more = {"parts": parts, "methods": self.options.methods, "cuts": cuts}
+        more["where"] = [
+            {
+                "terms": {x: exact_text(a) for x, a in w.terms},
+                "sense": w.sense,
+                "bound": exact_text(w.bound),
+            }
+            for w in self.where
+        ]
         recipe |= {key: value for key, value in more.items() if value}  # type: ignore[misc]
         # The label tells all that the name does not, or a proof could pass for one about the name.
         extras = [
@@ -124,7 +149,9 @@ class Formulation:
         if any(step[0] in ("flatten", "multiply") for step in steps):
             label += " after " + ", ".join(" ".join(s) for s in steps if s[0] != "linearize")
         names = {name: self.coordinates[name] for name in self.model.names}
-        return Subject(label, self.polyhedron, names, self.approximate, recipe)
+        return Subject(
+            label + where_text(self.where), self.polyhedron, names, self.approximate, recipe
+        )
 
     def affine(self, expression: Expr) -> Affine:
         """An expression in the user's names, as a function of the columns."""
@@ -145,6 +172,7 @@ class Formulation:
         return (
             f"Formulation {self.name}{f' with {self.mix}' * bool(self.mix)}: {self.binary:,} "
             f"binary, {integer}{self.continuous:,} continuous, {self.constraints:,} constraints"
+            + where_text(self.where)
             + (" (approximate: linearized)" if self.approximate else "")
         )
 

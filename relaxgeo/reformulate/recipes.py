@@ -16,8 +16,11 @@ from ..rewrite.linearize import Approximation, linearize
 from .builder import Builder
 from .catalogue import CUTS, METHODS, PLAIN, Name, canonical_name, parsed
 from .cuts import with_cuts, with_stored_cuts
-from .formulation import Formulation, Options
+from .formulation import Formulation, Options, Window
 from .methods.p_split import checked_parts
+from .windows import within
+
+SENSES = {sense: sense for sense in ("<=", ">=", "==")}
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Recipe:
     flatten: tuple[str, ...] = ()
     multiply: tuple[tuple[str, ...], ...] = ()
     tolerance: object = None
+    where: object = None
     _forms: dict[object, Model] = field(default_factory=dict, compare=False, init=False)
 
     def prepare(self, model: Model) -> Model:
@@ -138,7 +142,15 @@ def remade(model: Model, recipe: Mapping[str, Any], limit: int) -> Formulation:
         made = replace(made, name=canonical_name(f"{PLAIN}:{model.lineage.form}"))
     if cuts := recipe.get("cuts"):
         made = replace(with_stored_cuts(made, cuts), name=f"{made.name}+{CUTS}")
-    return made
+    windows = [
+        Window(
+            tuple((x, parse(a)) for x, a in dict(w["terms"]).items()),
+            SENSES[w["sense"]],
+            parse(w["bound"]),
+        )
+        for w in recipe.get("where", ())
+    ]
+    return within(made, windows)
 
 
 def formulate(

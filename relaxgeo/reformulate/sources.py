@@ -13,7 +13,7 @@ class Source(NamedTuple):
     """The origin of a row or of a column's bound.
 
     `kind` is "constraint", "logic", "choice" (one disjunct holds), "copies" (they sum to
-    their variable), "sum" (a part of p-split), "cut", "bound" or "impossible" (a disjunct
+    their variable), "sum" (a part of p-split), "cut", "where", "bound" or "impossible" (a disjunct
     fixed to false).
     """
 
@@ -34,6 +34,8 @@ class Source(NamedTuple):
                 text = f"the copies of {subject[0].name} for {subject[1].name}"
             case "sum":
                 text = f"the partial sum {subject}"
+            case "where":
+                text = f"the window {subject}"
             case "bound":
                 name, sense, end = subject
                 text = f"the bound {name} {sense} {coefficient_text(end)}"

@@ -17,10 +17,14 @@ from ..inference.envelopes import (
 from ..inference.occurrences import (
     Occurrences,
     occurrences,
+    place_of,
+    simple_occurrences,
 )
 from ..model.atoms import number
+from ..model.disjunctions import walk
 from ..model.gdp import Model, checked_model
-from ..rational import Q, decimal_text, exact_text
+from ..model.terms import Term
+from ..rational import Q, decimal_text, exact_text, parse
 from .term_rows import MAX_TANGENTS, Place, Shared, Site
 
 
@@ -99,3 +103,19 @@ def _assembled(source: Model, shared: Shared) -> Model:
         variables=terms.model.variables,
         approximation=Approximation(source, terms, tolerance, shared.meshes, *gaps),
     )
+
+
+def coarse_tolerance(model: Model) -> Q | None:
+    """For a quick look at a simple model. The default of any other is coarse enough."""
+    if model.is_linear or (terms := simple_occurrences(model)) is None:
+        return None
+    sums = [(place_of(path), c.body) for path, block in walk(model) for c in block.constraints]
+    sums += [] if model.objective is None else [("", model.objective)]
+    extents = (
+        (a, terms.found[place][x.key].extent)
+        for place, h in sums
+        for x, a in h.terms.items()
+        if isinstance(x, Term) and place in terms.found
+    )
+    sizes = sorted(abs(a) * Q(high - low) for a, (low, high) in extents if high > low) or [Q(1)]
+    return parse(decimal_text(max(sizes[len(sizes) // 2] / 1000, sizes[-1] / 20_000), 1))

@@ -16,6 +16,7 @@ from ..rational import ONE, Q
 from ..reformulate.cuts import with_cuts
 from ..reformulate.formulation import Formulation
 from ..reformulate.recipes import by_method
+from ..reformulate.windows import within
 from ..rewrite.basic_steps import MAX_DISJUNCTS
 from ..rewrite.catalogue import replayed
 from ..rewrite.linearize import Approximation, with_meshes, without_lines
@@ -66,7 +67,7 @@ def _remade(
             other = replayed(lines(old), later, MAX_DISJUNCTS + len(model.paths))
             made = by_method(other, formulation.method, formulation.options)
             made = with_cuts(made) if formulation.cuts else made
-            return replace(made, name=formulation.name)
+            return within(replace(made, name=formulation.name), formulation.where)
     except (LimitError, ModelError):  # too many products, or a piece's variable has no bound
         return None
 

@@ -9,7 +9,8 @@ from ..errors import LimitError
 from ..geometry.containment import Verdict, contains
 from ..geometry.shadows import Shadow, project
 from ..reformulate.catalogue import METHODS
-from ..reformulate.formulation import Formulation
+from ..reformulate.formulation import Formulation, Window
+from ..reformulate.windows import windows_of
 from .plumbing.formulations import Entry
 from .plumbing.report import Report
 
@@ -56,10 +57,14 @@ class Findings(Report[Finding]):
     """Verdicts, in the whole space or on two axes. `complete` means that all pairs were asked."""
 
     def __init__(
-        self, rows: Sequence[Finding], axes: Sequence[object] | None, complete: bool
+        self,
+        rows: Sequence[Finding],
+        axes: Sequence[object] | None,
+        complete: bool,
+        where: Sequence[Window],
     ) -> None:
         super().__init__(rows)
-        self.axes, self.complete = axes, complete
+        self.axes, self.complete, self.where = axes, complete, where
 
 
 def examine(
@@ -76,7 +81,7 @@ def examine(
             made[entry.label] = project(whole, *axes, time_limit=time_limit) if axes else whole
         except LimitError as error:
             made[entry.label] = error
-    found = {}
+    found, where = {}, windows_of(listed[0].model, listed[0].recipe.where)
     for inner, outer in questions or permutations(made, 2):
         small, large = made[inner], made[outer]
         if isinstance(small, LimitError) or isinstance(large, LimitError):
@@ -92,4 +97,4 @@ def examine(
         converse = found[outer, inner].status if (outer, inner) in found else "undecided"
         if finding.status == "proved" and converse != "undecided":
             found[inner, outer] = replace(finding, strict=converse == "refuted")
-    return Findings(list(found.values()), axes, questions is None)
+    return Findings(list(found.values()), axes, questions is None, where)

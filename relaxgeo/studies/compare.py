@@ -12,8 +12,9 @@ from ..effort import activity, seconds_or_inf
 from ..errors import InputError, LimitError, ModelError, RelaxgeoError
 from ..geometry.shadows import Shadow, check_route, project
 from ..model.gdp import Model, axis_pair
-from ..reformulate.formulation import Formulation, axis_expression
+from ..reformulate.formulation import Formulation, Window, axis_expression
 from ..reformulate.recipes import Recipe, options_of
+from ..reformulate.windows import restricted
 from ..rewrite.basic_steps import MAX_DISJUNCTS
 from ..solvers.backends import Settings
 from .ideal import Ideal, ideal_of
@@ -77,9 +78,12 @@ class Comparison(Report[AreaRow]):
             key=lambda s: (s.formulation.M_too_small, s.area, s.name != "hull:nested"),
             default=None,
         )
-        return Comparison(
-            self.rows, self.model, self.axes, ideal_of(self.model, self.axes, known, settings)
-        )
+        best = ideal_of(restricted(self.model, self.where), self.axes, known, settings)
+        return Comparison(self.rows, self.model, self.axes, best)
+
+    @property
+    def where(self) -> tuple[Window, ...]:
+        return next((row.formulation.where for row in self if row.formulation), ())
 
     @property
     def shadows(self) -> list[Shadow]:
@@ -119,6 +123,7 @@ def compare(
     time_limit: float | None = None,
     exact: bool = True,
     ideal: bool = False,
+    where: object = None,
     executor: Any = None,
 ) -> Comparison:
     """The sizes and areas of several formulations: by default, the paper's seven.
@@ -127,7 +132,9 @@ def compare(
     the best possible shadow. The rows can be spread over a `concurrent.futures` executor.
     """
     listed = entries(
-        model, formulations, Recipe(options_of(M, parts, methods), limit, tolerance=tolerance)
+        model,
+        formulations,
+        Recipe(options_of(M, parts, methods), limit, tolerance=tolerance, where=where),
     )
     pair = model.axes if axes is None else axis_pair(axes)
     found = compare_entries(listed, Viewpoint(pair, route, time_limit, exact), executor)

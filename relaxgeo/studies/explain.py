@@ -12,6 +12,7 @@ from ..geometry.convex_sets import Point, point_text
 from ..geometry.shadows import Inequality, Shadow
 from ..rational import ZERO, Q, to_float, to_fraction
 from ..reformulate.sources import Source
+from ..reformulate.windows import restricted
 from ..solvers.backends import Settings
 from .ideal import Ideal, ideal_of
 from .plumbing.report import Report
@@ -96,7 +97,8 @@ def explain(
         raise InputError("explain reads the proofs of an exact shadow. Make one with rg.project.")
     if ideal is None:
         axes = shadow.frame[0].expression, shadow.frame[1].expression
-        ideal = ideal_of(shadow.formulation.model, axes, shadow, Settings(None, time_limit))
+        model = restricted(shadow.formulation.model, shadow.formulation.where)
+        ideal = ideal_of(model, axes, shadow, Settings(None, time_limit))
     elif not isinstance(ideal, Ideal) or ideal.axes != shadow.axes:
         raise InputError("The second argument must be rg.ideal(model, axes), on the same axes.")
     return Explanation(shadow, ideal)

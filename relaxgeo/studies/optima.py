@@ -10,6 +10,7 @@ from ..exact.lp.simplex import Optimal
 from ..exact.polyhedra.polyhedron import negated
 from ..geometry.shadows import Shadow
 from ..rational import to_float
+from ..reformulate.windows import within
 from ..solvers.audit import value_of
 from ..solvers.backends import Settings
 from ..solvers.solve import solve_with
@@ -45,7 +46,8 @@ def optima_of(shadows: Sequence[Shadow], settings: Settings) -> Optima:
     seconds = SECONDS if settings.time_limit is None else settings.time_limit
     made = tightest.formulation
     found = solve_with(
-        faithful(made.model) if made.M_too_small else made, Settings(settings.solver, seconds)
+        within(faithful(made.model), made.where) if made.M_too_small else made,
+        Settings(settings.solver, seconds),
     )
     if not found.values:
         return Optima(points, None, False)

@@ -25,6 +25,7 @@ from .plumbing.report import Report
 from .plumbing.workers import Crew
 
 BUDGET = 60
+MOST_TRIES = 10  # times the budget, since pairs with two zero areas do not count
 
 
 @dataclass(frozen=True)
@@ -59,10 +60,12 @@ class PairRow:
 
 
 class Scan(Report[PairRow]):
-    """Pairs, the loosest first. `left_out` counts those that the budget did not reach."""
+    """Pairs, the loosest first. `left_out` counts those that the budget did not reach, and `flat`
+    those that are not listed since both areas are zero.
+    """
 
     def __init__(
-        self, rows: Iterable[PairRow], outer: Formulation, inner: Formulation, total: int
+        self, rows: Iterable[PairRow], outer: Formulation, inner: Formulation, total: int, flat: int
     ) -> None:
         def looseness(row: PairRow) -> tuple[Any, ...]:
             return (
@@ -74,7 +77,8 @@ class Scan(Report[PairRow]):
             )
 
         super().__init__(sorted(rows, key=looseness))
-        self.outer, self.inner, self.left_out = outer, inner, total - len(self)
+        self.outer, self.inner, self.left_out = outer, inner, total - len(self) - flat
+        self.flat = flat
 
 
 class _Scanner:
@@ -147,19 +151,25 @@ def scan_formulations(
     screen = Screen(model, *(matching(names, side) if names else [] for side in patterns))
     if not screen.total:
         raise InputError("There are not two variables to scan. Widen the patterns, if any.")
-    pairs, rows = list(islice(screen, budget)), []
+    pairs, rows, flat = islice(screen, MOST_TRIES * budget), list[PairRow](), list[PairRow]()
     with (
         Crew(_Scanner((outer, inner), time_limit), executor) as crew,
         activity("Scanning") as update,
     ):
-        for pair, result in crew.map(_Scanner.traced, pairs):
-            if isinstance(result, RelaxgeoError):
-                rows.append(PairRow(pair, error=result))
-            else:
-                large, small = (
-                    Shadow(f, (f.axis(pair[0]), f.axis(pair[1])), *traced)
-                    for f, traced in zip((outer, inner), result, strict=True)
-                )
-                rows.append(PairRow(pair, large, small))
-            update(f"{len(rows):,} of {len(pairs):,} pairs")
-    return Scan(rows, outer, inner, screen.total)
+        while batch := list(islice(pairs, budget - len(rows))):
+            for pair, result in crew.map(_Scanner.traced, batch):
+                row = _pair_row(pair, (outer, inner), result)
+                (flat if row.outer_area == row.inner_area == 0 else rows).append(row)
+                update(f"{len(rows):,} of {min(budget, screen.total):,} pairs")
+    shown = rows or sorted(flat, key=lambda row: row.axes)[:budget]
+    return Scan(shown, outer, inner, screen.total, len(rows) + len(flat) - len(shown))
+
+
+def _pair_row(pair: Pair, sides: tuple[Formulation, Formulation], result: Any) -> PairRow:
+    if isinstance(result, RelaxgeoError):
+        return PairRow(pair, error=result)
+    large, small = (
+        Shadow(f, (f.axis(pair[0]), f.axis(pair[1])), *traced)
+        for f, traced in zip(sides, result, strict=True)
+    )
+    return PairRow(pair, large, small)

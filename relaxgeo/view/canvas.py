@@ -1,5 +1,6 @@
 """The marks that pictures are made of: shadows, disjuncts and the feasible set."""
 
+import zlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,6 +19,8 @@ from ..geometry.convex_sets import Box, ConvexSet, clipped
 from ..geometry.shadows import Shadow
 from ..model.gdp import Model
 from ..rational import to_float
+from ..reformulate.formulation import Window
+from ..reformulate.windows import restricted
 from ..rewrite.linearize import linearize
 from ..studies.ideal import Ideal
 from ..studies.optima import Optima
@@ -27,9 +30,30 @@ from .escaping import for_matplotlib
 
 # The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
 COLOURS = ("#999999", "#E69F00", "#56B4E9", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#B8AC1E")
+# Who has each, so that the rows of a default table differ.
+USUAL = (
+    "big-m:equivalent big-m:nested plain",
+    "tight-m:basic-step interval-m:nested plain:tightened multi-m:tightened",
+    "tight-m:equivalent multi-m:nested multi-m:recovered+tightened",
+    "tight-m:nested hull:recovered",
+    "hull:equivalent hull:tightened hull:recovered+tightened",
+    "hull:nested",
+    "hull:basic-step",
+    "p-split:nested",
+)
 HATCHES = ("//", "\\\\", "..", "||", "--", "xx")
 INK, FEASIBLE = "#1a1a1a", "#4d4d4d"
 MOST_OUTLINES, MOST_PIECES = 24, 300
+
+
+def colour_of(name: str) -> str:
+    """By the name alone, so that it stays from one picture to the next."""
+    usual = next((k for k, names in enumerate(USUAL) if name in names.split()), None)
+    return COLOURS[zlib.crc32(name.encode()) % len(COLOURS) if usual is None else usual]
+
+
+def swatch(name: str) -> Patch:
+    return Patch(facecolor=_tint(colour_of(name)), edgecolor=colour_of(name), linewidth=1.2)
 
 
 def _tint(colour: str, strength: float = 0.3) -> tuple[float, float, float]:
@@ -81,14 +105,16 @@ class Scene:
                 found = outlines(linearize(model.original, coarse), frame, MOST_OUTLINES)
                 self.outlines = {path: r for path, r in found.items() if not self._within(r)}
             if feasible:
-                self._find_pieces(model, frame)
+                self._find_pieces(model, frame, owners[0].formulation.where)
 
-    def _find_pieces(self, model: Model, frame: Frame) -> None:
-        shapes = None
-        if not model.original.is_linear:
-            shapes = curved_set(model.original, frame, self.box, self._shape, MOST_PIECES)
+    def _find_pieces(self, model: Model, frame: Frame, where: Sequence[Window]) -> None:
+        shapes, true = None, restricted(model.original, where)
+        if not true.is_linear:
+            shapes = curved_set(true, frame, self.box, self._shape, MOST_PIECES)
         if shapes is None:
-            regions = piece_regions(model if self.rough else model.original, frame, MOST_PIECES)
+            regions = piece_regions(
+                restricted(model, where) if self.rough else true, frame, MOST_PIECES
+            )
             self.pieces = list(map(self._shape, regions or ()))
         else:
             self.pieces, self.caption = shapes, "feasible set, traced on a grid"
@@ -110,24 +136,22 @@ class Scene:
         # Cut well outside the window, so that the cut never looks like an edge.
         return _floats(clipped(region, (left - wide, bottom - high, right + wide, top + high)))
 
-    def shadow(self, ax: Axes, k: int, copy: int = 0, copies: int = 1) -> Any:
-        """Draw shadow k. Of several equal ones, each later one hatches the first."""
-        points, colour = self._points(self.shadows[k].region), COLOURS[k % len(COLOURS)]
-        dashes: Any = (4 * copy, (4, 4 * (copies - 1))) if copy else "-"
+    def shadow(self, ax: Axes, k: int) -> Any:
+        """Draw shadow k. It is hatched if an earlier one that differs has its colour."""
+        shadow = self.shadows[k]
+        points, colour = self._points(shadow.region), colour_of(shadow.name)
+        twins = {s.region for s in self.shadows[:k] if colour_of(s.name) == colour} - {
+            shadow.region
+        }
         if len(points) < 3:
             x, y = zip(*points, strict=True) if points else ((), ())
-            size = 2.5 + 2.5 * (copies - 1 - copy)
-            style = {"color": colour, "linewidth": size, "marker": "o", "markersize": size + 4}
-            return ax.plot(x, y, zorder=2.6, **style)[0]  # type: ignore[arg-type]
-        hatch = HATCHES[k % len(HATCHES)] if copy or k >= len(COLOURS) else None
-        fill: dict[str, Any] = {"facecolor": "none" if copy else _tint(colour), "hatch": hatch}
+            style = {"color": colour, "linewidth": 2.5, "marker": "o", "markersize": 6.5}
+            return ax.plot(x, y, ":" if twins else "-", zorder=2.6, **style)[0]  # type: ignore[arg-type]
+        hatch = HATCHES[(len(twins) - 1) % len(HATCHES)] if twins else None
+        fill: dict[str, Any] = {"facecolor": _tint(colour), "hatch": hatch}
         ax.add_patch(Polygon(points, edgecolor=colour, linewidth=0, zorder=1, **fill))
-        outline = Polygon(points, fill=False, edgecolor=colour, linewidth=1.6, linestyle=dashes)
-        ax.add_patch(outline).set_zorder(2)
+        ax.add_patch(Polygon(points, fill=False, edgecolor=colour, linewidth=1.6, zorder=2))
         return Patch(edgecolor=colour, linewidth=1.2, **fill)
-
-    def swatch(self, k: int) -> Patch:
-        return Patch(facecolor=_tint(COLOURS[k]), edgecolor=COLOURS[k], linewidth=1.2)
 
     def finish(self, ax: Axes, only: int | None = None) -> dict[str, Any]:
         """Draw all but the shadows, and give the entries that this adds to a legend."""
@@ -167,9 +191,8 @@ class Scene:
             # Equal optima are drawn as rings around each other.
             size = 8 + 4 * sum(at == other for _, other in shown[n + 1 :])
             size += 8 * bool(optima.solution and self._near(at, optima.solution, 0.01, 0.01))
-            ax.plot(
-                *at, marker="o", markersize=size, color=COLOURS[k % len(COLOURS)], zorder=6, **style
-            )
+            colour = colour_of(self.shadows[k].name)
+            ax.plot(*at, marker="o", markersize=size, color=colour, zorder=6, **style)
             extras["an LP optimum"] = Line2D([], [], marker="o", color="white", **style)
         if optima.solution is not None:
             label = "MILP optimum" if optima.proven else "best solution found"

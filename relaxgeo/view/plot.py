@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import io
 import math
-from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ..display import shown
 from ..errors import InputError, unknown_name
@@ -16,7 +15,7 @@ from ..rational import short_text
 from ..solvers.backends import Settings
 from ..studies.compare import Comparison, ratio
 from ..studies.ideal import Ideal
-from ..studies.optima import optima_of
+from ..studies.optima import Optima, optima_of
 from ..studies.scan import PairRow, Scan
 from .cells import decimal_cell, percent_cell
 from .escaping import for_matplotlib
@@ -119,6 +118,8 @@ def draw(scene: Scene, figure: Figure, layout: str) -> Any:
 
 
 def _worst(scan: Scan, figure: Figure) -> list[Axes]:
+    from .canvas import swatch
+
     alike: dict[object, list[PairRow]] = {}
     for row in scan:
         if row.outer is not None:
@@ -130,9 +131,8 @@ def _worst(scan: Scan, figure: Figure) -> list[Axes]:
     panels = grid(figure, len(rows))
     for ax, row in zip(panels, rows, strict=True):
         scene, same = _scene(row, False, False), row.outer == row.inner
-        order = sorted(range(2), key=lambda k: -scene.shadows[k].area)
-        for k in order:
-            scene.shadow(ax, k, same and k, 1 + same)
+        for k in sorted(range(2 - same), key=lambda k: -scene.shadows[k].area):
+            scene.shadow(ax, k)
         scene.finish(ax)
         others = len(alike[row.outer, row.inner]) - 1
         more = f", and {others} more alike" if others else ""
@@ -142,7 +142,9 @@ def _worst(scan: Scan, figure: Figure) -> list[Axes]:
         for f in (scan.outer, scan.inner)
     )
     place: Any = "outside lower center"
-    figure.legend([scene.swatch(k) for k in range(2)], names, loc=place, ncols=2, frameon=False)
+    figure.legend(
+        [swatch(f.name) for f in (scan.outer, scan.inner)], names, loc=place, ncols=2, frameon=False
+    )
     return panels
 
 
@@ -167,16 +169,19 @@ def _captions(shadows: Sequence[ConvexSet]) -> list[str]:
 
 
 def _overlay(scene: Scene, ax: Axes) -> Axes:
-    shadows, handles = scene.shadows, {}
-    copies = Counter(shadows)
-    seen: Counter[ConvexSet] = Counter()
-    for k in sorted(range(len(shadows)), key=lambda k: -shadows[k].area):
-        handles[k] = scene.shadow(ax, k, seen[shadows[k]], copies[shadows[k]])
-        seen[shadows[k]] += 1
+    shadows, groups = scene.shadows, dict[object, list[int]]()
+    for k, shadow in enumerate(shadows):
+        groups.setdefault(shadow.region, []).append(k)
+    firsts, captions = [group[0] for group in groups.values()], _captions(shadows)
+    handles = {k: scene.shadow(ax, k) for k in sorted(firsts, key=lambda k: -shadows[k].area)}
+    labels = [
+        "".join(f"{for_matplotlib(shadows[k].name)} =\n " for k in others) + captions[last]
+        for *others, last in groups.values()
+    ]
     extras = scene.finish(ax)
     ax.legend(
-        [*(handles[k] for k in sorted(handles)), *extras.values()],
-        [f" {label}" for label in (*_captions(shadows), *extras)],  # a leading _ would hide it
+        [*(handles[k] for k in firsts), *extras.values()],
+        [f" {label}" for label in (*labels, *extras)],  # a leading _ would hide it
         title=" relative area" if len(shadows) > 1 else None,
         loc="upper left",
         bbox_to_anchor=(1.01, 1),
@@ -198,6 +203,21 @@ def _side_by_side(scene: Scene, panels: list[Axes]) -> list[Axes]:
             across = 2 if len(panels) < 3 else 4
             ax.figure.legend(extras.values(), extras, loc=place, ncols=across, frameon=False)
     return panels
+
+
+def page_figure(shadows: Sequence[ConvexSet], marks: Optima) -> Figure:
+    """With its legend below, so that it can be read on a narrow page too."""
+    from matplotlib.figure import Figure
+
+    from .canvas import Scene
+
+    figure = Figure((6.4, 5.0), layout="constrained")
+    ax = _overlay(Scene(shadows, False, False, None, marks), figure.subplots())
+    legend: Any = ax.get_legend()
+    labels, place = [text.get_text() for text in legend.texts], cast(Any, "outside lower left")
+    figure.legend(legend.legend_handles, labels, loc=place, frameon=False)
+    legend.remove()
+    return figure
 
 
 def png_of(figure: Figure, dpi: int = 90) -> bytes:

@@ -90,7 +90,8 @@ class Table:
 
         body = "".join(line("td", row) for row in self.rows)
         notes = "".join(f"<p>{for_html(note)}</p>" for note in self.notes)
+        title = f"<p><b>{for_html(self.title)}</b></p>" if self.title else ""
         return (
-            f"<p><b>{for_html(self.title)}</b></p><table><thead>{line('th', self.header)}</thead>"
+            f"{title}<table><thead>{line('th', self.header)}</thead>"
             f"<tbody>{body}</tbody></table>{notes}"
         )

@@ -74,3 +74,10 @@ def test_zero_and_infinite_areas(xy):
 def test_a_pair_out_of_time_is_reported(cli):
     done = cli("scan", "example41.py", "--time-limit", 0, "--json")
     assert done.code == 3 and "Not finished" in done.rows[0]["reason"]
+
+
+def test_flat_pairs_take_no_budget():
+    a, b, c = (rg.Var(name, 0, 4) for name in "abc")
+    choice = rg.one_of(rg.Disjunct("A", a + b <= 2, c <= 1), rg.Disjunct("B", a + b >= 6))
+    found = rg.scan(rg.Model(a == b, choice), budget=1)
+    assert (len(found), found.flat, found.left_out) == (1, 1, 1) and found[0].inner_area > 0

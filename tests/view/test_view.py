@@ -39,14 +39,22 @@ def test_figure_4_1(example41):
     ax = rg.plot(rg.compare(example41))
     legend = [text.get_text().strip() for text in ax.get_legend().get_texts()]
     assert legend[0] == "big-m:equivalent (100.0%)"
-    assert legend[5:] == [
-        "hull:nested (33.8%)",
-        "hull:basic-step (33.8%)",
+    assert legend[4:] == [
+        "hull:nested =\n hull:basic-step (33.8%)",
         "feasible set",
         "disjuncts",
     ]
     assert {text.get_text() for text in ax.texts} == {"Y1", "Y2", "W1", "W2"}
-    assert sum(patch.get_hatch() is not None for patch in ax.patches) == 2  # the two coinciding
+    assert sum(patch.get_zorder() == 1 for patch in ax.patches) == 5  # equal ones share a patch
+
+
+def test_a_formulation_keeps_its_colour(example41):
+    def colours(*names):
+        legend = rg.plot(rg.compare(example41, formulations=names)).get_legend()
+        return dict(zip(names, (h.get_edgecolor() for h in legend.legend_handles), strict=False))
+
+    first, second = colours("big-m", "tight-m", "hull"), colours("hull", "tight-m")
+    assert second.items() <= first.items() and len(set(first.values())) == 3
 
 
 def test_side_by_side_and_on_given_axes(example41):

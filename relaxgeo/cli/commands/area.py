@@ -1,5 +1,6 @@
 """`area`."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +43,12 @@ def compared(request: Request, ideal: bool) -> Comparison:
     listed, viewpoint = request.entries(), request.viewpoint()
     with executor_for(request.options) as executor:
         comparison = compare_entries(listed, viewpoint, executor)
+    shadows = comparison.shadows
+    if not (request.options["axes"] or request.options["where"] or request.rivals) and shadows:
+        if all(shadow.area == math.inf for shadow in shadows):
+            request.suggest("On the default axes, every area is infinite.", "diagnose")
+        elif len(shadows) > 1 and len({shadow.region for shadow in shadows}) == 1:
+            request.suggest("On the default axes, all shadows are equal.", "diagnose")
     return comparison.with_ideal(settings_of(request)) if ideal else comparison
 
 

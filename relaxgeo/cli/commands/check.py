@@ -15,6 +15,7 @@ from ..options import (
     model_options,
     table_options,
     time_limit_option,
+    where_option,
 )
 from ..terminal import FALSE, FINE, OPEN, certify, show
 
@@ -31,6 +32,7 @@ from ..terminal import FALSE, FINE, OPEN, certify, show
 )
 @formulation_option
 @axes_option("Compare the shadows on these axes, not the whole relaxations.")
+@where_option
 @certificate_option
 @time_limit_option("For each question.  [default: 60 for the search, none for a known proof]")
 @table_options
@@ -52,6 +54,9 @@ def check(
         pairs = [(inner, outer)] if inner and outer else THEOREMS.values()
         listed = request.named([name for pair in pairs for name in pair])
         questions = [(a.label, b.label) for a, b in zip(listed[::2], listed[1::2], strict=True)]
+        if inner is None and request.model.nesting < 2:
+            why = "Nothing is nested here, so the theorems compare equal sets."
+            request.suggest(why, *(["check", "--all"] if request.model.nesting else ["diagnose"]))
     findings = examine(listed, questions, options["axes"], request.time_limit)
     show(findings, request.style)
     certify(certificate, [row.verdict for row in findings if row.status != "undecided"])

@@ -93,6 +93,13 @@ class LinearProgram:
         """Like `some_point`, but None if HiGHS finds no point, which then goes unproved."""
         return None if self.guide.maximize({}) is None else self.some_point({})
 
+    def float_duals(self, cost: Vector) -> dict[int, float]:
+        """HiGHS's multipliers, unchecked, or none if it finds no optimum."""
+        if self.guide.maximize(cost) is None:
+            return {}
+        duals, scale = self.guide.duals(len(self._numbers)), to_float(self.guide.cost_scale)
+        return {i: y / scale for i, y in zip(self._numbers, duals, strict=True) if y}
+
     def looks_exceeded(self, cost: Vector, bound: Q) -> bool:
         """HiGHS's opinion, for a caller to whom a wrong yes costs only time."""
         value = self.guide.maximize(cost)

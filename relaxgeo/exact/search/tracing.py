@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ...effort import activity, collector_paused
+from ...errors import LimitError
 from ...rational import ONE, ZERO, Q
 from ..checker.evidence import Plane, ShadowProof, along, direction, image
 from ..lp.program import Exceeded, Implied, LinearProgram
@@ -96,3 +97,21 @@ def trace_in_floats(program: LinearProgram, plane: Plane) -> Region:
 
     start = farthest((ONE, ZERO)) or farthest((ZERO, ZERO))
     return trace(program, plane)[0] if start is None else grow(start, PLAIN_PLANE, probe)[0]
+
+
+def sketch(program: LinearProgram, plane: Plane, most: int) -> Region:
+    """A bounded image, from within, by `most` LPs in floats or as many as there is time for."""
+    guide, points, tried = program.guide, set[XY](), set[XY]()
+    normals = [(ONE, ZERO), (-ONE, ZERO), (ZERO, ONE), (ZERO, -ONE)]
+    try:
+        while normals and len(tried) < most:
+            for normal in normals[: most - len(tried)]:
+                tried.add(normal)
+                if guide.maximize(along(plane, normal).terms) is not None:
+                    a, b = (f.at({j: Q(float(guide.x[j])) for j in f.terms}) for f in plane)
+                    points.add((Q(f"{float(a):.9g}"), Q(f"{float(b):.9g}")))
+            normals = [side[0] for side in span(points).sides if side[0] not in tried]
+    except LimitError:
+        if len(tried) < 3:
+            raise
+    return span(points)

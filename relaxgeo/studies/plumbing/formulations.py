@@ -18,6 +18,7 @@ from ...reformulate.catalogue import (
 )
 from ...reformulate.formulation import Formulation
 from ...reformulate.recipes import Recipe
+from ...reformulate.windows import windows_of, within
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,10 @@ class Entry:
 
     def make(self) -> Formulation:
         if isinstance(self.what, Formulation):
-            return self.what
+            return within(self.what, self.recipe.where)
         with activity(self.label):
-            return replace(self.recipe.formulate(self.model, self.what), name=self.label)
+            made = replace(self.recipe.formulate(self.model, self.what), name=self.label)
+        return within(made, self.recipe.where)
 
 
 def entries(
@@ -43,12 +45,13 @@ def entries(
     default: tuple[str, ...] = TABLE_4_1,
 ) -> list[Entry]:
     model = recipe.prepare(checked_model(model, "A study"))
+    windows_of(model, recipe.where)  # a mistake in it shows at once
     if formulations is None:
         formulations = default_names(model, default)
     found = []
     for item in [formulations] if isinstance(formulations, str | Formulation) else formulations:
         if isinstance(item, Formulation):
-            found.append(Entry(item.name, item.model, item))
+            found.append(Entry(item.name, item.model, item, recipe))
         else:
             names = all_names(model) if item == ALL else [canonical_name(item)]
             found += [Entry(name, model, name, recipe) for name in names]
@@ -56,7 +59,7 @@ def entries(
     for k, entry in enumerate(found):
         if isinstance(made := entry.what, Formulation) and made.M and labels.count(made.name) > 1:
             label = f"{made.name} (M = {coefficient_text(made.M)})"
-            found[k] = Entry(label, made.model, replace(made, name=label))
+            found[k] = Entry(label, made.model, replace(made, name=label), recipe)
     if not found:
         raise InputError(
             "The list of formulations is empty. Name one, or give None for the default."

@@ -1,6 +1,7 @@
 """A comparison of areas as a table and as JSON."""
 
 from ...geometry.convex_sets import ConvexSet
+from ...reformulate.formulation import where_text
 from ...studies.compare import AreaRow, Comparison, Number, first_area, ratio
 from ...studies.ideal import Ideal
 from ..cells import NOTHING, decimal_cell, exact_cell, exact_json, percent_cell, points_json
@@ -47,7 +48,7 @@ def _area_table(report: Comparison) -> Table:
     notes += mix_notes(row.formulation for row in report)
     notes += [] if exact else [IN_FLOATS]
     header = ["formulation", *sizes, "kind", "area", *(["decimal"] if exact else []), "relative"]
-    title = f"Shadows on ({', '.join(_axis_labels(report))})"
+    title = f"Shadows on ({', '.join(_axis_labels(report))}){where_text(report.where)}"
     approximate = any(shadow.approximate for shadow in report.shadows)
     if (best := report.ideal) is not None:
         header.append("excess")
@@ -100,4 +101,4 @@ def _comparison_json(report: Comparison) -> Json:
             "outer_area": exact_json(best.outer.area),
         }
         rows.append(_area_json(own, best) | bounds | {"exact": best.exact})
-    return {"axes": _axis_labels(report), "rows": rows}
+    return {"axes": _axis_labels(report), "where": list(map(str, report.where)), "rows": rows}

@@ -2,6 +2,7 @@
 
 from ...display import shown
 from ...geometry.containment import Verdict
+from ...reformulate.formulation import where_text
 from ...studies.check import Finding, Findings
 from ..cells import exact_json
 from ..escaping import for_html
@@ -26,6 +27,7 @@ def _mark(finding: Finding) -> str:
 def _findings_table(report: Findings) -> Table:
     space = "in the space of the variables and Booleans"
     title = "Containment " + (f"on ({', '.join(map(str, report.axes))})" if report.axes else space)
+    title += where_text(report.where)
     rough = any(row.verdict is not None and row.verdict.approximate for row in report)
     notes = ["Approximate: these are formulations of the linearized model."] * rough
     if report.complete:

@@ -19,6 +19,7 @@ def _scan_table(report: Scan) -> Table:
     notes = [
         f"{len(report):,} pair{'s' * (len(report) > 1)} scanned, {report.left_out:,} left out."
     ]
+    notes += [f"{report.flat:,} more have two zero areas."] * bool(report.flat)
     if any(row.ratio is None and not row.error for row in report):
         notes.append(f"A ratio of {NOTHING} means that both areas are zero, or both infinite.")
     notes += [f"{row.name}: {row.reason}" for row in report if row.reason]
@@ -40,4 +41,9 @@ def _scan_json(report: Scan) -> Json:
     ]
     rough = report.outer.approximate or report.inner.approximate
     names = {"outer": report.outer.name, "inner": report.inner.name}
-    return names | {"rows": rows, "left_out": report.left_out, "approximate": rough}
+    return names | {
+        "rows": rows,
+        "left_out": report.left_out,
+        "flat": report.flat,
+        "approximate": rough,
+    }

@@ -1,0 +1,42 @@
+"""`diagnose`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ...errors import InputError
+from ...formats.files import write_whole
+from ...solvers.backends import Settings
+from ...studies.diagnose import SECONDS, parts_of
+from ...view.page import as_text
+from ...view.reports.common import json_of
+from ...view.reports.diagnose import page_of, section
+from ..options import Request, one_model_options, output_option, solver_option, time_limit_option
+from ..terminal import say, show_json
+
+
+@click.command()
+@one_model_options
+@time_limit_option(f"For the whole, after loading.  [default: {SECONDS}]")
+@click.option("--best", type=float, help="An objective value that you know to be reachable.")
+@solver_option
+@output_option("-o", "--output", help="Also write the report as one HTML page.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+def diagnose(best: float | None, output: Path | None, **options: Any) -> None:
+    """Say how loose a model is, where, why, and what to do next."""
+    if output is not None and output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output} is no name for a page. End it in .html.")
+    request = Request(options)
+    seconds = SECONDS if request.time_limit is None else request.time_limit
+    parts = parts_of(request.model, request.words, Settings(options["solver"], seconds), best)
+    for k, found in enumerate(parts):
+        if request.style == "text":
+            say(as_text(section(found, k)) + "\n", result=True)
+    if request.style == "text":
+        say(as_text(section(found, 3)), result=True)
+    else:
+        show_json(json_of(found))
+    if output is not None:
+        write_whole(output, page_of(found))
+        say(f"Wrote {output}")

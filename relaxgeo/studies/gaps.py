@@ -1,0 +1,212 @@
+"""Why an LP bound is weak: which families hold the gap, which rows, and which large numbers."""
+
+import math
+import os
+import re
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from typing import cast
+
+from ..effort import in_threads
+from ..exact.lp.program import LinearProgram
+from ..exact.polyhedra.polyhedron import Vector
+from ..inference.propagation import Reasons
+from ..model.constraints import Constraint
+from ..model.disjunctions import Disjunction, walk
+from ..model.gdp import Model
+from ..model.patterns import family
+from ..model.spelling import bound_statement
+from ..model.terms import Term
+from ..rational import Q, coefficient_text, to_float
+from ..reformulate.formulation import Formulation
+from ..reformulate.sources import Source
+from ..rewrite.tighten import Change
+from ..solvers.audit import Point
+from ..solvers.backends import Settings, ask
+from ..solvers.matrices import to_scipy
+
+FAR = 4  # times larger than needed
+
+
+@dataclass(frozen=True)
+class Family:
+    """Disjunctions, or integers in none, whose names differ only in their indices."""
+
+    name: str
+    members: tuple[str, ...]  # one name for each, to match it by
+    columns: tuple[int, ...]
+    fractional: int = 0  # of the members, at the LP optimum
+    bound: float | None = None  # with this family alone integral
+    finished: bool = True  # otherwise the bound may yet move
+    closes: float | None = None  # its share of the gap
+
+
+def family_name(disjunction: Disjunction, model: Model) -> str:
+    own = (d.name for d in disjunction.disjuncts if d.name not in model.lineage.generated)
+    name = disjunction.given_name or next(own, disjunction.disjuncts[0].name)
+    return family(re.sub(r"\d+(?=[A-Za-z])", "*", name)) or name
+
+
+def families_of(made: Formulation, values: Mapping[str, float]) -> list[Family]:
+    groups: dict[str, dict[str, list[str]]] = defaultdict(dict)
+    for _, block in walk(made.model):
+        for d in block.disjunctions:
+            groups[family_name(d, made.model)][d.name] = [m.name for m in d.disjuncts]
+    for j in sorted(made.integers):
+        name = made.polyhedron.columns[j]
+        if name in made.coordinates and name not in made.model.paths:
+            groups[family(name) or name][name] = [name]
+
+    def is_fractional(names: list[str]) -> bool:
+        return any(abs(v - round(v)) > 1e-6 for v in (values.get(name, 0) for name in names))
+
+    return [
+        Family(
+            name,
+            tuple(names[0] for names in members.values()),
+            tuple(
+                j for names in members.values() for x in names for j in made.coordinates[x].terms
+            ),
+            sum(map(is_fractional, members.values())),
+        )
+        for name, members in groups.items()
+    ]
+
+
+def made_integral(
+    made: Formulation, families: Sequence[Family], bound: float, settings: Settings, seconds: float
+) -> list[Family]:
+    """Each family with the bound that it gives alone. One that is whole already keeps `bound`."""
+    m, end = to_scipy(made), time.monotonic() + seconds
+    found = {f.name: replace(f, bound=bound, finished=not f.fractional) for f in families}
+    # Small families come first, and leave their time to the large.
+    due = sorted((f for f in families if f.fractional), key=lambda f: len(f.columns))
+    workers = min(os.cpu_count() or 1, 4)
+    settings = replace(settings, gap=1e-5, heuristics=False)  # only the bound is wanted
+
+    def solve(k: int, one: Family) -> None:
+        if (left := end - time.monotonic()) > 0.05:
+            whole = m.integrality & False
+            whole[list(one.columns)] = True
+            turns = min(math.ceil((len(due) - k) / workers), 4)
+            answer = ask(m._replace(integrality=whole), settings, left / turns)
+            moved = math.inf if answer.status == "infeasible" else answer.bound
+            value = m.sign * max(m.sign * bound, -math.inf if moved is None else moved)
+            found[one.name] = replace(one, bound=value, finished=answer.status != "stopped")
+
+    in_threads([partial(solve, *pair) for pair in enumerate(due)], workers)
+    return sorted(found.values(), key=lambda f: (-m.sign * (f.bound or 0), -f.fractional))
+
+
+@dataclass(frozen=True)
+class Culprit:
+    """A family of rows or of bounds in the proof of an LP bound."""
+
+    example: Source  # its heaviest
+    count: int
+    share: float
+
+
+def culprits(made: Formulation, cost: Vector) -> list[Culprit]:
+    """Behind the maximum of a cost: by the duals times the rows' norms, as `explain` weighs."""
+    p = made.polyhedron
+    duals = LinearProgram(p).float_duals(cost)
+    rest, weights = {j: to_float(a) for j, a in cost.items()}, list[tuple[float, Source]]()
+    for i, y in duals.items():
+        terms = {j: to_float(a) for j, a in p.rows[i].terms.items()}
+        for j, a in terms.items():
+            rest[j] = rest.get(j, 0.0) - y * a
+        if p.rows[i].source.kind != "copies":
+            weights.append((abs(y) * math.hypot(*terms.values()), p.rows[i].source))
+    for j, r in rest.items():
+        end = (p.columns[j], "<=", p.upper[j]) if r > 0 else (p.columns[j], ">=", p.lower[j])
+        if end[2] is not None:
+            weights.append((abs(r), Source("bound", end)))
+    total, groups = sum(w for w, _ in weights), defaultdict(list)
+    for weight, source in sorted(weights, key=lambda pair: -pair[0]):
+        if weight > 1e-9 * total:
+            groups[_kind_of(source)].append((weight, source))
+    found = (Culprit(g[0][1], len(g), sum(w for w, _ in g) / total) for g in groups.values())
+    return sorted(found, key=lambda culprit: -culprit.share)
+
+
+def _kind_of(source: Source) -> object:
+    subject, place = source.subject, tuple(family(d.name) for d in source.path)
+    while isinstance(subject, Constraint) and isinstance(
+        getattr(subject.origin, "source", 0), Constraint
+    ):
+        subject = subject.origin.source  # type: ignore[union-attr]
+    if isinstance(subject, Constraint):
+        shape = frozenset((family(x.name), a > 0) for x, a in subject.body.terms.items())
+        return family(subject.name) if subject.name else (place, shape, subject.sense)
+    if source.kind == "bound":
+        return family(subject[0]), subject[1]
+    return source.kind, place, family(str(getattr(subject, "name", subject)))
+
+
+def most_curved(model: Model, values: Mapping[str, float]) -> Constraint | None:
+    """The nonlinear row that a point breaks by the largest share, among those that it leans on."""
+    point, worst = Point(values), (0.01, cast(Constraint | None, None))
+    for path, block in walk(model):
+        for row in block.constraints if not path or values.get(path[-1].name, 0) > 0.5 else ():
+            if not row.body.is_linear and all(x.name in values for x in row.body.atoms()):
+                parts = (point.measured(row.body.of({x: a}))[0] for x, a in row.body.terms.items())
+                share = abs(point.excess(row)) / (
+                    max(map(abs, parts)) + abs(to_float(row.body.constant)) or 1
+                )
+                worst = (share, row) if share > worst[0] else worst
+    return worst[1]
+
+
+@dataclass(frozen=True)
+class Oversized:
+    """A bound or a coefficient that is far larger than needed."""
+
+    name: str
+    kind: str  # lower, upper or coefficient
+    given: Fraction | None
+    enough: Fraction
+    reason: str
+    remedy: str  # in the user's own spelling
+    factor: float
+
+
+def _briefly(reasons: Reasons) -> str:
+    named = (r.name if isinstance(r, Constraint) and r.name else r for r in reasons.nearest)
+    return str(reasons._replace(nearest=tuple(named)))
+
+
+def oversized(model: Model, changes: Sequence[Change]) -> list[Oversized]:
+    """The worst first. A bound counts only where an M, a hull or an envelope inherits it."""
+    return sorted(_oversized(model, changes), key=lambda one: -one.factor)
+
+
+def _oversized(model: Model, changes: Sequence[Change]) -> Iterator[Oversized]:
+    heirs = {x.name for d in model.disjunctions for x in d.atoms()}
+    for h in (*(row.body for row in model.constraints), model.objective):
+        terms = (t for t in (h.terms if h is not None else ()) if isinstance(t, Term))
+        heirs.update(x.name for term in terms for x in term.leaves)
+    for row in model.constraints if not model.nesting else ():  # as an M row has them
+        if any(getattr(x, "integer", True) for x in row.body.atoms()):
+            heirs.update(x.name for x in row.body.atoms())
+    ends = {(c.name, c.kind): c.enough for c in changes if not c.where}
+    for c in changes:
+        if c.enough is None or c.name not in model.atoms:
+            continue
+        if c.kind == "coefficient" and c.given:
+            factor = to_float(c.given / c.enough)
+            remedy = f"{coefficient_text(Q(c.enough))} for the M of {c.name} in {c.where}"
+        elif c.name in heirs and not c.where and c.given is not None:
+            x, upper = model[c.name], c.kind == "upper"
+            other = ends.get((c.name, "lower" if upper else "upper"), x.lower if upper else x.upper)
+            width = abs(c.enough - (other or 0))
+            factor = 1 + to_float(abs(c.given - c.enough) / width) if width else FAR
+            remedy = bound_statement(model.lineage.language, x, upper, Q(c.enough))
+        else:
+            continue
+        if factor >= FAR:
+            yield Oversized(c.name, c.kind, c.given, c.enough, _briefly(c.reasons), remedy, factor)

@@ -1,0 +1,301 @@
+"""A diagnosis in sentences and small tables, and as JSON."""
+
+import math
+import shlex
+from collections.abc import Iterator
+from typing import Any
+
+from ...display import shown
+from ...errors import listing
+from ...model.patterns import family
+from ...model.printing import summary
+from ...rational import Q, coefficient_text, decimal_text
+from ...reformulate.formulation import where_text
+from ...studies.diagnose import BoundRow, Diagnosis
+from ...studies.gaps import Oversized
+from ...studies.optima import Optima
+from ..cells import NOTHING, decimal_cell, exact_json, percent_cell
+from ..page import Block, Command, Picture, Section, as_html, as_page, as_text
+from ..tables import Table
+from .common import Json, json_of, model_notes, reason_notes, size_columns, sizes_json, table_of
+
+SHOWN, FEW = 6, 3  # lines of a table; families of large numbers
+
+
+def _number(value: float | None) -> str:
+    return NOTHING if value is None else decimal_text(round(value, 12), 7)
+
+
+def _short(text: object, most: int = 90) -> str:
+    return str(text) if len(str(text)) <= most else str(text)[: most - 1] + "…"
+
+
+def _late(found: Diagnosis, *steps: str) -> Iterator[str]:
+    for step in steps:
+        if step in found.unfinished:
+            yield f"{step} did not finish. {found.unfinished[step]}"
+
+
+def _share(found: Diagnosis, row: BoundRow) -> float | None:
+    """Of the first row's gap, what this row closes."""
+    whole, own = found.gap(found[0]), found.gap(row)
+    return None if not whole or own is None else 1 - own / whole
+
+
+@table_of.register
+def _bounds_table(found: Diagnosis) -> Table:
+    sizes, counts = size_columns([row.formulation for row in found])
+    header, rows = (
+        ["formulation", *sizes],
+        [[r.name, *c] for r, c in zip(found, counts, strict=True)],
+    )
+    if found.model.objective is not None:
+        header += ["LP bound", *["gap closed"] * (_share(found, found[0]) is not None)]
+        for cells, row in zip(rows, found, strict=True):
+            status = row.relaxation.status if row.relaxation and not row.reason else NOTHING
+            cells += [status if row.lp_bound is None else _number(row.lp_bound)]
+            cells += [percent_cell(_share(found, row))] * (header[-1] != "LP bound")
+    return Table("", header, rows, approximate=not found.model.is_linear)
+
+
+def _how_loose(found: Diagnosis) -> Iterator[Block]:
+    model, better, solution = found.model, found.better, found.solution
+    goal = (
+        "no objective"
+        if model.objective is None
+        else ("minimizing", "maximizing")[model.maximizing]
+    )
+    yield f"{model.name or 'The model'}: {summary(model)}; {goal}."
+    yield table_of(found)
+    said = reason_notes((row.name, row.reason) for row in found)
+    verbs = {"tightened": "tighten", "recovered": "recover"}
+    if found.unchanged:
+        said.append(
+            f"There is nothing to {' or to '.join(map(verbs.__getitem__, found.unchanged))}."
+        )
+    if first := next((row.formulation for row in found if row.formulation), None):
+        said += model_notes(first.model)
+    if dead := found.impossible:
+        said.append(f"{len(dead):,} of the disjuncts can never hold, such as {dead[0]}.")
+    said += list(found.warnings)[:1]
+    if said:
+        yield " ".join(said)
+    verdict = list(_late(found, "Solving"))
+    if found.infeasible:
+        verdict.append("The model has no solution.")
+    elif found.best is not None:
+        proven = solution is not None and solution.status == "optimal"
+        what = "optimum" if proven else "best solution found" if solution else "best value known"
+        verdict.append(f"The {what} is {decimal_text(round(found.best, 12), 6)}.")
+    elif solution is not None:
+        unbounded = solution.status == "unbounded"
+        verdict.append("The model is unbounded." if unbounded else "No solution was found in time.")
+    if better and not found.infeasible:
+        share = _share(found, better)
+        gain = "has a tighter bound than" if share is None else f"closes {share:.1%} of the gap of"
+        verdict.append(f"{better.name} {gain} {found.ranked[0].name}.")
+    if verdict:
+        yield " ".join(verdict)
+
+
+def _where(found: Diagnosis) -> Iterator[Block]:
+    rows = [row for row in found if row.shadow is not None and row.shadow.vertices]
+    shadows = [row.shadow for row in rows if row.shadow is not None]
+    if not shadows or found.axes is None:
+        why = "all LP bounds are equal" if len(found.ranked) == 1 else "there is nothing to compare"
+        if len(found.ranked) == 1 and sum(row.lp_bound is not None for row in found) < 2:
+            why = "only one LP bound is known"
+        yield from list(_late(found, "Drawing")) or [f"There is no picture, since {why}."]
+        return
+    (a, b), exact = found.axes, all(shadow.exact for shadow in shadows)
+    why = "These axes came first in a scan."
+    if found.model.objective is not None:
+        why = f"The weakest LP optimum strays most in {b}."
+    rough = "" if exact else " They are approximate: sketched in floating point, from within."
+    yield f"The shadows on ({a}, {b}){where_text(found.where)}. {why}{rough}"
+    yield Picture(shadows, _marks(found, rows))
+    first = shadows[0].area
+    if first and len(shadows) > 1:
+        sizes = (f"{s.name} {percent_cell(s.area / first)}" for s in shadows[1:])
+        area = decimal_cell(first, 6) if exact else "≈" + decimal_text(first, 4)
+        yield f"{shadows[0].name} has the area {area}. Relative to that: {listing(sizes)}."
+    yield from _late(found, "Drawing")
+
+
+def _marks(found: Diagnosis, rows: list[BoundRow]) -> Optima:
+    def at(result: Any) -> tuple[float, float] | None:
+        known = result is not None and result.objective is not None and found.axes
+        return (result.objective, float(result.values[known[1]])) if known else None
+
+    proven = found.solution is not None and found.solution.status == "optimal"
+    return Optima([at(row.relaxation) for row in rows], at(found.solution), proven)
+
+
+def _why(found: Diagnosis) -> Iterator[Block]:
+    yield from _families(found)
+    if found.culprits:
+        weak = next((row for row in found.ranked if row.lp_bound is not None), found.ranked[0])
+        what = "bound of" if weak.lp_bound is not None else "farthest corner of"
+        top, rest = found.culprits[:SHOWN], found.culprits[SHOWN:]
+        rows = [[f"{c.share:.0%}", str(c.count), _short(c.example)] for c in top]
+        if rest:
+            share, count = sum(c.share for c in rest), sum(c.count for c in rest)
+            rows.append([f"{share:.0%}", str(count), f"{len(rest)} lighter families"])
+        idle = found.model.nesting and not any(c.example.path for c in found.culprits)
+        yield f"The {what} {weak.name} rests on these families of rows." + (
+            " No row of a disjunct is among them: the LP switches them all off." * bool(idle)
+        )
+        yield Table("", ["weight", "rows", "such as"], rows, words=(2,))
+    yield from _oversized(found)
+    yield from _late(found, "Making families integral", "Weighing the rows")
+
+
+def _families(found: Diagnosis) -> Iterator[Block]:
+    if found.basis is None or not found.families:
+        return
+    name, families = found.basis.name, found.families
+    if len(families) == 1 and found.model.is_linear:
+        (one,) = families
+        yield (
+            f"The gap of {name} lies in {one.name}, the only family of choices. "
+            f"Fractional at its optimum: {one.fractional:,} of {len(one.members):,}."
+        )
+        return
+    rows = [
+        [
+            f.name,
+            f"{f.fractional:,} of {len(f.members):,}",
+            _number(f.bound),
+            "at least " * (not f.finished and f.closes is not None) + percent_cell(f.closes),
+        ]
+        for f in families[:SHOWN]
+    ]
+    moves = families[0].bound != found.basis.lp_bound and (
+        families[0].closes is None or families[0].closes >= 0.1
+    )
+    lead = f"{families[0].name} holds the most of" if moves else "No family alone holds much of"
+    if not moves and not all(f.finished for f in families):
+        lead = "In the time, no family alone was seen to hold much of"
+    said = f"{lead} the gap of {name}. Each line makes one family integral."
+    if not found.model.is_linear:
+        said += " The rest may lie in the nonlinear terms, which narrower ranges relax better."
+    if found.curved is not None:
+        said += f" The LP optimum is farthest from [{_short(found.curved, 120)}]."
+    more = [f"And {len(families) - SHOWN:,} more, which close no more."] * (len(families) > SHOWN)
+    yield said
+    yield Table("", ["family", "fractional", "bound", "gap closed"], rows, more)
+
+
+def _oversized(found: Diagnosis) -> Iterator[Block]:
+    groups: dict[object, list[Oversized]] = {}
+    for one in found.oversized:
+        groups.setdefault((family(one.name), one.kind), []).append(one)
+    if groups:
+        yield "These numbers are far larger than needed."
+    lines = []
+    for first, *others in list(groups.values())[:FEW]:
+        given, enough = (coefficient_text(Q(v or 0)) for v in (first.given, first.enough))
+        what = "M" if first.kind == "coefficient" else f"{first.kind} bound"
+        alike = f", like {len(others):,} more of its family" * bool(others)
+        lines += [
+            f"{enough} is enough for {first.name}, whose {what} is {given}{alike}.",
+            f"    because of {_short(first.reason, 140)}",
+            f"    write {_short(first.remedy, 140)}",
+        ]
+    if lines:
+        more = [f"Families with less to spare: {len(groups) - FEW:,}."] * (len(groups) > FEW)
+        yield Command("\n".join([*lines, *more]))
+
+
+def _next(found: Diagnosis) -> Iterator[Block]:
+    def command(verb: str, *more: str) -> Command:
+        return Command(shlex.join(["relaxgeo", verb, *found.words, *more]))
+
+    better, drawn = found.better, [row for row in found if row.shadow is not None]
+    coarse = ["--tolerance", coefficient_text(found.tolerance)] if found.tolerance else []
+    missing = [row.name for row in found if row.reason]
+    if found.infeasible:
+        yield "Mend the conflict first. This names its rows, if propagation can find them:"
+        yield command("tighten")
+        return
+    if better is None:
+        if missing:
+            yield f"No verdict, for want of {listing(missing)}. The first part says why."
+        elif found.gap(found[0]) == 0:
+            yield "Nothing is loose: the LP bound is the optimum already."
+        else:
+            yield (
+                "No formulation helps: all have the same LP bound."
+                if found.model.objective is not None
+                else "No formulation helps on these axes."
+            )
+        return
+    if found.axes is not None:
+        names = [word for row in drawn for word in ("-f", row.name)]
+        where = [word for window in found.where for word in ("--where", str(window))]
+        yield "Draw the picture exactly:"
+        yield command("plot", "--axes", *found.axes, *where, *names, *coarse, "-o", "shadows.png")
+    if found.model.is_linear:
+        yield f"Write {better.name}, the smallest formulation with nearly all the gain:"
+        yield command("export", "-f", better.name, "-o", "better.mps")
+    yield "A tighter formulation need not solve faster. Race the two:"
+    yield command("solve", "-f", found.ranked[0].name, "-f", better.name, *coarse)
+    if found.oversized or found.impossible:
+        yield "List all that can be tightened, and why:"
+        yield command("tighten")
+
+
+PARTS = {"How loose?": _how_loose, "Where?": _where, "Why?": _why, "What next?": _next}
+
+
+def section(found: Diagnosis, k: int) -> Section:
+    title, blocks = list(PARTS.items())[k]
+    return Section(title, list(blocks(found)) or ["There is no gap to explain."])
+
+
+def page_of(found: Diagnosis) -> str:
+    title = f"Diagnosis of {found.model.name or 'the model'}"
+    return as_page(title, [section(found, k) for k in range(len(PARTS))])
+
+
+@shown.register
+def _diagnosis_text(found: Diagnosis, style: str) -> str:
+    sections = [section(found, k) for k in range(len(PARTS))]
+    if style in ("repr", "text"):
+        return "\n\n".join(map(as_text, sections))
+    return as_html(sections) if style == "html" else table_of(found).render(style)
+
+
+@json_of.register
+def _diagnosis_json(found: Diagnosis) -> Json:
+    rows = [
+        {
+            "formulation": row.name,
+            **sizes_json(row.formulation),
+            "relaxation": row.lp_bound,
+            "area": exact_json(row.area),
+            "approximate": row.shadow.approximate if row.shadow else not found.model.is_linear,
+            "reason": row.reason,
+        }
+        for row in found
+    ]
+    families = [
+        {"family": f.name, "closes": f.closes, "finished": f.finished}
+        | {"bound": f.bound if math.isfinite(f.bound or 0) else None}
+        for f in found.families
+    ]
+    large = [
+        {"name": o.name, "kind": o.kind, "reason": o.reason}
+        | {"given": exact_json(o.given), "enough": exact_json(o.enough)}
+        for o in found.oversized
+    ]
+    return {
+        "rows": rows,
+        "axes": found.axes and list(found.axes),
+        "where": list(map(str, found.where)),
+        "best": found.best,
+        "better": found.better and found.better.name,
+        "families": families,
+        "oversized": large,
+        "unfinished": found.unfinished,
+    }

@@ -1,0 +1,128 @@
+import json
+import math
+import shlex
+from pathlib import Path
+
+import pytest
+
+import relaxgeo as rg
+
+CHARGE = """import relaxgeo as rg
+f, g, c = (rg.Var(name, 0, 10_000) for name in "fgc")
+choice = rg.one_of(rg.Disjunct("build", c == 50 + 2 * f), rg.Disjunct("skip", f <= 0, c <= 0))
+model = rg.Model(f + g == 30, choice, minimize=c + 5 * g)
+"""
+
+
+def test_the_fixed_charge_and_its_commands(cli):
+    Path("a b.py").write_text(CHARGE)
+    done = cli("diagnose", "a b.py", "-o", "report.html")
+    assert "30 is enough for f" in done.out and 'Var("f", 0, 30)' in done.out
+    commands = [line for line in done.out.splitlines() if line.startswith("  relaxgeo ")]
+    assert [cli(*shlex.split(line)[1:]).code for line in commands] == [0] * 4
+    better = rg.solve(rg.formulate(rg.load("better.mps"), "plain"), relax=True)
+    assert better.objective == pytest.approx(110) and Path("shadows.png").exists()
+    document = json.loads(cli("diagnose", "a b.py", "--json").out)
+    assert document["best"] == pytest.approx(110) and document["axes"][0] == "objective"
+    assert {"name": "f", "given": "10000", "enough": "30"}.items() <= document["oversized"][
+        0
+    ].items()
+
+
+def test_a_flat_file_is_recovered(cli):
+    Path("m.py").write_text(CHARGE)
+    cli("export", "m.py", "-f", "big-m", "-o", "m.lp")
+    out = cli("diagnose", "m.lp").out
+    assert "f <= 30 under Bounds" in out and "whose M is 100000" in out and "closes 100.0%" in out
+
+
+def test_an_open_job_shop_gets_a_finite_picture():
+    starts, end = [rg.Var(f"t{k}", 0, 20) for k in range(3)], rg.Var("end")
+    orders = [
+        rg.one_of(
+            rg.Disjunct(f"before[{a},{b}]", starts[a] + 3 <= starts[b]) for a, b in (p, p[::-1])
+        )
+        for p in ((0, 1), (0, 2), (1, 2))
+    ]
+    found = rg.diagnose(
+        rg.Model([t + 3 <= end for t in starts], starts[0] >= 1, orders, minimize=end)
+    )
+    assert found.best == pytest.approx(9, rel=1e-5)
+    assert 0 < found[found.better.name].area < found[0].area < math.inf
+
+
+def test_each_family_has_its_share():
+    x, y = rg.Var("x", 0, 4), rg.Var("y", 0, 4)
+    a = rg.one_of(rg.Disjunct("A1", x == 0), rg.Disjunct("A2", x == 4))
+    b = rg.one_of(rg.Disjunct("B1", y == 0), rg.Disjunct("B2", y == 4))
+    u, v = rg.Var("u", 0, 9), rg.Var("v", 0, 9)
+    rows = [u >= x - 2, u >= 2 - x, v >= y - 2, v >= 2 - y]
+    from relaxgeo.solvers.backends import Settings
+    from relaxgeo.studies.gaps import families_of, made_integral
+
+    made = rg.hull(rg.Model(rows, a, b, minimize=u + 3 * v))
+    families = families_of(made, rg.solve(made, relax=True).values)
+    found = made_integral(made, families, 0.0, Settings(), 60)
+    assert [(f.name, round(f.bound, 4)) for f in found] == [("B", 6), ("A", 2)]
+
+
+def test_without_an_objective_it_scans(example41):
+    found = rg.diagnose(example41)
+    assert found.axes == ("x1", "x2") and found["hull"].area == 13.5
+    assert found.better.name == "multi-m:nested" and "<img" in found._repr_html_()
+
+
+def test_when_nothing_helps():
+    ys = [rg.Var(f"y{k}", 0, 1, integer=True) for k in range(3)]
+    model = rg.Model(
+        [a + b <= 1 for a, b in zip(ys, ys[1:] + ys[:1], strict=True)], maximize=sum(ys)
+    )
+    assert "No formulation helps" in repr(rg.diagnose(model))
+
+
+@pytest.mark.parametrize(
+    ("make", "sentence"),
+    [
+        (lambda x, y, choice: rg.Model(x + y >= 30, choice, minimize=x), "x + y >= 30"),
+        (lambda x, y, choice: rg.Model(choice, minimize=rg.Var("z")), "unbounded"),
+        (lambda x, y, choice: rg.Model(choice, minimize=x * y - x - y), "Approximate"),
+        (lambda x, y, choice: rg.Model(x, minimize=x), "Nothing is loose"),
+        (lambda x, y, choice: rg.Model(), "no objective"),
+        (
+            lambda x, y, _: rg.Model(
+                rg.one_of(rg.Disjunct("A", rg.Var("z") <= x), rg.Disjunct("B"))
+            ),
+            "z has no upper bound",
+        ),
+    ],
+)
+def test_it_says_something_on_any_model(xy, make, sentence):
+    x, y = xy
+    found = rg.diagnose(make(x, y, rg.one_of(rg.Disjunct("A", x <= 1), rg.Disjunct("B", y <= 1))))
+    assert sentence in " ".join(repr(found).split()) and found._repr_html_()
+
+
+def test_with_no_time_each_part_says_so(example41):
+    text = " ".join(repr(rg.diagnose(example41, 0)).split())
+    assert "The time ran out" in text and "What next?" in text
+
+
+@pytest.mark.slow
+def test_the_plants_gap_lies_in_w():
+    first = rg.diagnose(rg.load("example42.py"), 400, best=2085.125).families[0]
+    assert first.name == "W" and first.closes == pytest.approx(0.64, abs=0.01)
+
+
+def test_a_useless_default_names_the_command_that_helps(cli):
+    Path("m.py").write_text(CHARGE)
+    assert "relaxgeo diagnose m.py" in cli("area", "m.py").err
+    assert "diagnose" not in cli("area", "m.py", "--axes", "f", "g").err
+    assert "relaxgeo check m.py --all" in cli("check", "m.py").err
+
+
+def test_a_flood_of_warnings_is_counted(cli):
+    noise = "import logging, warnings\nfor k in range(50):\n"
+    noise += "    warnings.warn(f'w{k}'); logging.getLogger('pyomo.core').warning('l%d', k)\n"
+    Path("m.py").write_text(noise + CHARGE)
+    err = cli("tighten", "m.py").err
+    assert len(err.splitlines()) == 4 and "97 more" in err
