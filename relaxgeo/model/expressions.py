@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import NoReturn
 
 from ..errors import ModelError
-from ..rational import ONE, ZERO, Q, linear_text
+from ..rational import ONE, ZERO, Q, linear_text, to_float
 from .atoms import Atom, number
 from .constraints import SHOWN_TERMS, Between, Constraint
 from .terms import Term, atom_key, key_of
@@ -130,12 +131,21 @@ class Expr:
                     f"{self.bracketed()}**{power.bracketed()} needs a constant exponent, or a "
                     "constant base above 0. For a positive x, write x**y as exp(y * log(x))."
                 )
+            if (
+                self.constant != 1
+                and not 1e-12 < abs(math.log(max(to_float(self.constant), 1e-300))) < 230
+            ):
+                raise ModelError(
+                    f"The base of {self}**{power.bracketed()} is too near 0 or 1, or too large. "
+                    "Write c**x as exp(log(c) * x)."
+                )
             return self if self.constant == 1 else applied("base", power, parameter=self.constant)
         if (p := power.constant) in (0, 1):
             return self if p else Expr({}, ONE)
-        if abs(p) > HIGHEST:
+        if not 1e-9 <= abs(p) <= HIGHEST:
             raise ModelError(
-                f"The exponent of {self.bracketed()}**{power} is beyond ±{HIGHEST:,}. Check it."
+                f"The exponent of {self.bracketed()}**{power} is not of a size from 1e-9 to "
+                f"{HIGHEST:,}. Check it."
             )
         if not self.terms and p.denominator == 1 and (self.constant or p > 0):
             return Expr({}, self.constant ** int(p))

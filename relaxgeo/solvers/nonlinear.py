@@ -5,11 +5,25 @@ A function that may have no value elsewhere takes a stand-in t for its argument.
 are the argument's range in Y, and t equals the argument if Y holds. So it needs no ε.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..exact.lp.guide import HUGE
 from ..exact.polyhedra.polyhedron import Affine
-from ..inference.intervals import INF, Range, image, is_closed, join, plus, size_of, times
-from ..inference.occurrences import Occurrence, Occurrences, declared_range, place_of
+from ..inference.intervals import (
+    ALL,
+    INF,
+    POSITIVE,
+    End,
+    Range,
+    image,
+    meet,
+    plus,
+    signed,
+    size_of,
+    times,
+)
+from ..inference.occurrences import Occurrences, declared_range, place_of
 from ..model.atoms import Atom
 from ..model.disjunctions import walk
 from ..model.expressions import Expr
@@ -19,7 +33,7 @@ from ..reformulate.formulation import Formulation
 from .audit import FEASIBILITY, Point, Values
 
 MODERATE = 10**6  # the values that a function may take outside its disjunct
-NEAR, FAR = 1e-8, 1e15  # SCIP keeps 1e-9 from a pole, and 1e20 is its infinity
+CLEAR = Q(1, 10**8)  # of a pole, since SCIP takes 1e-9 for zero
 
 
 class Sum(NamedTuple):
@@ -29,8 +43,15 @@ class Sum(NamedTuple):
     constant: float
 
 
+class Value(NamedTuple):
+    """A sum, with its range whether or not its disjunct holds."""
+
+    sum: Sum
+    ends: Range
+
+
 class Node(NamedTuple):
-    """A function of sums; or with no arguments, a new variable within `ends`."""
+    """A function of sums; or with no arguments, a new variable or binary within `ends`."""
 
     function: str
     arguments: tuple[Sum, ...] = ()
@@ -68,7 +89,7 @@ class _Translator:
         self.formulation, self.point = formulation, near and Point(near)
         self.terms: Occurrences = formulation.model.lineage.approximation.occurrences
         self.nodes, self.conditions = list[Node](), list[Condition]()
-        self.known: dict[tuple[str, str], tuple[Sum, Range]] = {}
+        self.known: dict[tuple[str, str], Value] = {}
         self.indices: dict[str, int] = {}
 
     def functions(self) -> Functions:
@@ -77,7 +98,8 @@ class _Translator:
             for row in block.constraints if place_of(path) in self.terms.found else ():
                 if not row.body.is_linear:
                     body, ends = self._sum(row.body, place := place_of(path))
-                    self._require(body, row.sense, place, ends, self._weight(row.body, place))
+                    weight = self._weight(row.body, place)
+                    self._require(body, row.sense, self._switch(place), ends, weight)
         if model.objective is not None and not model.objective.is_linear and self.terms.found:
             linear = self.formulation.objective
             goal = _added(self._sum(model.objective, "")[0], -1.0, _sum_of(linear))
@@ -95,8 +117,12 @@ class _Translator:
         size = to_float(max(abs(h.constant), *sizes))
         return 1 / size if 1e-12 < size < 1 else min(1.0, 1e3 / to_float(abs(h.constant) or ONE))
 
-    def _require(self, body: Sum, sense: str, place: str, ends: Range, weight: float) -> None:
-        switch = _sum_of(self.formulation.coordinates[place]) if place else None
+    def _switch(self, place: str) -> Sum | None:
+        return _sum_of(self.formulation.coordinates[place]) if place else None
+
+    def _require(
+        self, body: Sum, sense: str, switch: Sum | None, ends: Range, weight: float = 1.0
+    ) -> None:
         self.conditions.append(Condition(body, sense, switch, _floats(ends), weight))
 
     def _node(self, node: Node) -> Sum:
@@ -107,48 +133,82 @@ class _Translator:
             self.nodes.append(node)
         return Sum({self.indices[key]: 1.0}, 0.0)
 
-    def _sum(self, h: Expr, place: str) -> tuple[Sum, Range]:
-        """With its range whether or not the place holds."""
+    def _variable(self, ends: Range) -> Value:
+        return Value(self._node(Node("variable", ends=_floats(ends))), ends)
+
+    def _tie(self, a: Value, sense: str, b: Value, switch: Sum | None, weight: float = 1) -> None:
+        body = _added(_added(Sum({}, 0.0), 1.0, a.sum), -1.0, b.sum)
+        self._require(body, sense, switch, plus(a.ends, signed(-1, b.ends)), weight)
+
+    def _cases(self, switch: Sum | None) -> list[Sum]:
+        """Two binaries, of which one is 1 if the switch is."""
+        a, b = (self._node(Node("binary", ends=(0, 1))) for _ in range(2))
+        total = _added(_added(Sum({}, 0.0), 1.0, a), 1.0, b)
+        self._require(_added(total, -1.0, switch or Sum({}, 1.0)), "==", None, ALL)
+        return [a, b]
+
+    def _sum(self, h: Expr, place: str) -> Value:
         total = Sum({}, to_float(h.constant))
         ends: Range = (h.constant, h.constant)
         for x, a in h.terms.items():
             part, reach = self._atom(x, place)
             total, ends = _added(total, to_float(a), part), plus(ends, times((a, a), reach))
-        return total, ends
+        return Value(total, ends)
 
-    def _atom(self, x: Atom, place: str) -> tuple[Sum, Range]:
+    def _atom(self, x: Atom, place: str) -> Value:
         if not isinstance(x, Term):
             known = self.formulation.model.atoms[x.name]
-            return _sum_of(self.formulation.coordinates[x.name]), declared_range(known)
+            return Value(_sum_of(self.formulation.coordinates[x.name]), declared_range(known))
         if (place, x.key) not in self.known:
             one = self.terms.found[place][x.key]
-            sums, ends = map(list, zip(*(self._sum(h, place) for h in x.arguments), strict=True))
-            if place and not _is_harmless(x, ends):
-                sums[-1], ends[-1] = self._stand_in(one, sums[-1], ends[-1], place)
-            node = self._node(Node(x.function, tuple(sums), to_float(x.parameter)))
-            self.known[place, x.key] = node, image(x, ends) if place else one.extent
+            values = [self._sum(h, place) for h in x.arguments]
+            found = self._applied(x, values, one.arguments, self._switch(place))
+            self.known[place, x.key] = found if place else found._replace(ends=one.extent)
         return self.known[place, x.key]
 
-    def _stand_in(self, one: Occurrence, h: Sum, reach: Range, place: str) -> tuple[Sum, Range]:
-        ends = one.arguments[-1]
-        size = to_float(size_of(ends))
-        if one.term.has_pole and size < 1e-6:
-            ends = join([ends, (Q(1, 10**6), ONE / 10**6)])  # some value must be allowed
-        t = self._node(Node("variable", ends=_floats(ends)))
-        spread = plus(reach, (-ends[1], -ends[0]))
-        self._require(_added(h, -1.0, t), "==", place, spread, 1 / size if 0 < size < 1 else 1.0)
-        return t, ends
+    def _applied(
+        self, term: Term, values: list[Value], ranges: Sequence[Range], switch: Sum | None
+    ) -> Value:
+        """`ranges` are those of the arguments if the switch is on."""
+        function, size = term.function, size_of(image(term, [v.ends for v in values]))
+        if function == "ratio":
+            inverse = Term("power", term.arguments[1], parameter=-ONE)
+            values[1] = self._applied(inverse, values[1:], ranges[1:], switch)
+            product = Term("product", *term.arguments)
+            return self._applied(product, values, (ranges[0], values[1].ends), switch)
+        if function in ("min", "max") and max(size_of(v.ends) for v in values) > MODERATE:
+            # The form with abs would subtract large numbers.
+            w = self._variable(image(term, [v.ends for v in values]))
+            for value, case in zip(values, self._cases(None), strict=True):
+                self._tie(w, ">=" if function == "max" else "<=", value, None)
+                self._tie(w, "==", value, case)
+            return w
+        if term.has_pole and term.is_signed and ranges[0][0] < 0 < ranges[0][1]:
+            w, sides = self._variable(ALL), (POSITIVE, signed(-1, POSITIVE))
+            for side, case in zip(sides, self._cases(switch), strict=True):
+                self._tie(w, "==", self._applied(term, values, [meet(ranges[0], side)], case), case)
+            return w
+        low, high = values[0].ends
+        outside = (term.has_pole and low <= 0 <= high) or (low < 0 and not term.is_signed)
+        large = switch is not None and size > (MODERATE**2 if function == "product" else MODERATE)
+        # SCIP folds a root of a power into one power, and loses the sign.
+        folded = function == "power" and not (term.is_signed or term.arguments[0].is_linear)
+        if outside or large or folded:
+            pairs = zip(values, ranges, strict=True)
+            values = [self._stand_in(term, value, ends, switch) for value, ends in pairs]
+        node = Node(function, tuple(v.sum for v in values), to_float(term.parameter))
+        return Value(self._node(node), image(term, [v.ends for v in values]))
 
-
-def _is_harmless(term: Term, arguments: list[Range]) -> bool:
-    """Whether a term has a moderate value wherever its arguments may be."""
-    low, high = arguments[-1]
-    if term.function in ("product", "abs", "min", "max"):
-        return True
-    if (low < 0 and not term.is_signed) or (term.has_pole and low <= 0 <= high):
-        return False
-    ends = image(term, arguments)
-    return is_closed(ends) and size_of(ends) <= MODERATE
+    def _stand_in(self, term: Term, value: Value, ends: Range, switch: Sum | None) -> Value:
+        if term.has_pole:  # SCIP's reductions go wrong on a range that touches it
+            h, sign = term.arguments[0], 1 if ends[1] > 0 else -1
+            whole = h.is_linear and all(getattr(x, "integer", True) for x in h.terms)
+            whole = whole and all(a.denominator == 1 for a in (h.constant, *h.terms.values()))
+            low, high = (max(end, ONE if whole else CLEAR) for end in signed(sign, ends))
+            ends = signed(sign, (low, high))
+        t, size = self._variable(ends), to_float(size_of(ends))
+        self._tie(value, "==", t, switch, 1 / size if 0 < size < 1 else 1.0)
+        return t
 
 
 def _sum_of(f: Affine) -> Sum:
@@ -163,15 +223,20 @@ def _added(total: Sum, factor: float, part: Sum) -> Sum:
 
 
 def out_of_reach(terms: Occurrences, values: Values | None) -> str | None:
-    """A term that is too near its pole, or too large, for SCIP: at a point, or everywhere."""
+    """A term that keeps SCIP from proving that a point is optimal, or that there is none."""
     point = values and Point(values)
     for place, here in terms.found.items():
-        for one in here.values() if not (values and place) or values[place] else ():
-            if point:
-                t = abs(point.measured(one.term.arguments[-1])[0])
-                size = abs(point.measured(Expr({one.term: ONE}))[0])
-            else:
-                t, size = _floats((size_of(one.arguments[-1]), max(one.extent[0], -one.extent[1])))
-            if (one.term.has_pole and t < NEAR) or size >= FAR:
+        for one in here.values():
+            t, size = one.arguments[-1], max(one.extent[0], -one.extent[1])
+            if _is_extreme(one.term, size_of(t), size) or not (point or one.is_whole):
                 return one.term.name
+            if values and point and (not place or values[place]):
+                sums = (*one.term.arguments, Expr({one.term: ONE}))
+                *arguments, value = (abs(point.measured(h)[0]) for h in sums)
+                if _is_extreme(one.term, arguments[-1], max(value, 1000 * max(arguments))):
+                    return one.term.name
     return None
+
+
+def _is_extreme(term: Term, argument: End, size: End) -> bool:
+    return size >= HUGE or (term.has_pole and argument < 2 * CLEAR)

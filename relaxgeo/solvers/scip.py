@@ -65,7 +65,11 @@ class _Problem:
     def add_node(self, node: Node) -> None:
         size = 1 + sum(self.sizes[j] for h in node.arguments for j in h.terms)
         size *= 2 if node.function in ("min", "max") else 1
-        value = self._value(node) if node.arguments else self._variable(*node.ends)
+        value = (
+            self._value(node)
+            if node.arguments
+            else self._variable(*node.ends, node.function == "binary")
+        )
         if size > LARGEST_TREE:  # a term that is used twice on each level doubles the tree
             self.scip.addCons(value == (value := self._variable(-math.inf, math.inf)))
         self.values.append(value)
@@ -86,8 +90,6 @@ class _Problem:
                 return abs(a)
             case "product":
                 return a * b
-            case "ratio":
-                return a * b**-1
         return 0.5 * (a + b + (1 if node.function == "max" else -1) * abs(a - b))
 
     def add_condition(self, condition: Condition) -> None:

@@ -19,7 +19,7 @@ from ..rational import Q, to_float
 from ..reformulate.conflicts import narrow_conflict
 from ..reformulate.formulation import Formulation, checked_formulation
 from ..rewrite.linearize import Approximation
-from .audit import FEASIBILITY, Violation, value_of, violations
+from .audit import FEASIBILITY, Point, Violation, value_of, violations
 from .backends import GAP, Answer, Settings, ask
 from .matrices import Matrices, to_scipy
 from .nonlinear import Functions, out_of_reach, true_functions
@@ -259,6 +259,8 @@ class _Run:
             if not broken:
                 if bound is not None and abs(true - bound) <= self._noise(m, x):
                     bound = true + 0.0
+                elif bound is not None and m.sign * (bound - true) > self._allowed(m, x, true):
+                    bound, claimed = None, math.inf  # the point refutes it
                 gap = abs(true - (claimed if bound is None else bound))
                 proven = done and gap <= self._allowed(m, x, true)
                 fields = {"objective": true + 0.0, "bound": bound, "values": self._typed(values)}
@@ -291,24 +293,37 @@ class _Run:
         try:
             found = self.optimum()
         except SolverError:
-            if self.lines is None or self.functions or untrusted(self.lines) is None:
+            if self._doubt(self._result("infeasible")) is None:
                 raise
-            found = self._result("no-solution")
-        if self.lines is None or found.reason == EMPTY:
+            found = self._result("infeasible")
+        if found.reason == EMPTY or (doubt := self._doubt(found)) is None:
             return found
+        status = "feasible" if found.values else found.status.replace("infeasible", "no-solution")
+        found = replace(found, status=status, bound=None, reason=f"Nothing is proved: {doubt}.")
+        if found.objective is None or not isinstance(lp := self._exact_lp(2), Optimal):
+            return found
+        made = self.given if self.functions else self.formulation
+        found = replace(found, bound=to_float(made.objective.at(lp.point)))
+        if math.isclose(found.objective or 0, found.bound or 0, rel_tol=self.gap, abs_tol=NOISE):
+            return replace(found, status="optimal", reason=None)
+        return replace(found, reason=f"The bound is only the LP's: {doubt}.")
+
+    def _doubt(self, found: Solution) -> str | None:
+        if self.lines is None:
+            return None
         if not self.functions:
-            term, why = untrusted(self.lines), "has numbers on which linear solvers err. Use SCIP"
-        elif found.values or found.status == "infeasible":
-            term = out_of_reach(self.lines.occurrences, self.point if found.values else None)
-            why = "is too large for SCIP, or too near a pole. Bound it, or change its units"
-        else:
-            return found
-        if term is None:
-            return found
-        status = {"optimal": "feasible", "infeasible": "no-solution"}.get(
-            found.status, found.status
-        )
-        return replace(found, status=status, bound=None, reason=f"Nothing is proved: {term} {why}.")
+            term = untrusted(self.lines)
+            return term and f"{term} has numbers on which linear solvers err. Use SCIP"
+        if not (found.values or found.status == "infeasible"):
+            return None
+        terms, goal = self.formulation.model.lineage.approximation.occurrences, self.model.objective
+        if term := out_of_reach(terms, self.point if found.values else None):
+            return f"{term} is too large for SCIP, or too near a pole. Bound it, or rescale"
+        if found.values and goal is not None and not goal.is_linear:
+            value, play = Point(self.point).measured(goal)
+            if play > max(1, abs(value) / 1000):
+                return "large terms of the objective cancel. Factor it, or shift its variables"
+        return None
 
     def _noise(self, m: Matrices, x: Any) -> float:
         """What rounding explains of the objective. At zero, that goes by its smallest term."""

@@ -108,6 +108,52 @@ def test_what_scip_cannot_reach_is_not_called_optimal():
     assert solved(rg.log(x) <= -30, maximize=x).status != "infeasible"
 
 
+def test_terms_that_cancel_prove_nothing():
+    x = rg.Var("x", 1e6, 1e6 + 1)
+    found = solved(minimize=x * x - 2000001 * x + 1000001000000)
+    assert found.bound is None or found.bound <= -0.249
+
+
 def test_a_conflict_by_rounding_alone_is_none():
     x, y = rg.Var("x", 0, 0.3), rg.Var("y", 0, 9)
     assert solved(x == 0.1 + 0.2, x * y >= 0.6, minimize=y).objective == pytest.approx(2)
+
+
+def V(low=None, high=None, name="x", **more):
+    return rg.Var(name, low, high, **more)
+
+
+def traps():
+    """SCIP gets each of these wrong if it is given the model as it stands."""
+    x, y = V(0, 4), V(0, 9, "y")
+    yield y <= 3 / x, -y, -9
+    x, y = V(0, 10), V(-10, 5, "y")
+    yield y >= rg.log(x), y, -10
+    yield rg.one_of(rg.Disjunct("A", rg.log(x) <= y), rg.Disjunct("B", y >= 4)), y, -10
+    x, y = V(0, 5), V(0, 4, "y", integer=True)
+    yield [], -x / y, -5
+    x, y = V(0, 4), V(0, 4, "y")
+    yield x / y >= 2, abs(x - 3), 0
+    x = V(0.5, 10.5)
+    yield (x - 2) ** -1 >= 2, -x, -2.5
+    x = V(-3, -1)
+    yield rg.sqrt(1 / x**2) >= 0.5, x, -2
+    x, y = V(0, 1e6), V(0, 1e6, "y")
+    small, large = [x * y * x * y <= 1, x >= 1, y >= 1], [x >= 9e5, y >= 9e5]
+    yield rg.one_of(rg.Disjunct("A", small), rg.Disjunct("B", large)), -x - y, -2e6
+    x, y = V(), V(-3, None, "y")
+    yield rg.maximum(-x * y, x**1.5) >= 0.75, x, 0.25
+    x, y = V(-3, 3), V(0, 9, "y")
+    yield y >= rg.sqrt(x) ** 2, x + y, 0
+
+
+@pytest.mark.parametrize(("items", "goal", "best"), list(traps()))
+def test_poles_roots_and_large_values(items, goal, best):
+    found = solved(items, minimize=goal)
+    assert found.status == "optimal" and found.objective == pytest.approx(best, rel=1e-5, abs=1e-5)
+
+
+@pytest.mark.parametrize("goal", [rg.log, rg.sqrt, lambda x: (x - 1) ** -2])
+def test_an_unbounded_curve_has_no_optimum(goal):
+    found = solved(maximize=goal(V(1)), seconds=1)
+    assert found.status in ("feasible", "no-solution") and found.bound is None

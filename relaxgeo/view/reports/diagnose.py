@@ -45,17 +45,14 @@ def _share(found: Diagnosis, row: BoundRow) -> float | None:
 @table_of.register
 def _bounds_table(found: Diagnosis) -> Table:
     sizes, counts = size_columns([row.formulation for row in found])
-    header, rows = (
-        ["formulation", *sizes],
-        [[r.name, *c] for r, c in zip(found, counts, strict=True)],
-    )
-    if found.model.objective is not None:
-        header += ["LP bound", *["gap closed"] * (_share(found, found[0]) is not None)]
-        for cells, row in zip(rows, found, strict=True):
-            status = row.relaxation.status if row.relaxation and not row.reason else NOTHING
-            cells += [status if row.lp_bound is None else _number(row.lp_bound)]
-            cells += [percent_cell(_share(found, row))] * (header[-1] != "LP bound")
-    return Table("", header, rows, approximate=not found.model.is_linear)
+    header = ["LP bound", "gap closed"] if _share(found, found[0]) is not None else ["LP bound"]
+    header *= found.model.objective is not None
+    rows = []
+    for row, count in zip(found, counts, strict=True):
+        status = row.relaxation.status if row.relaxation and not row.reason else NOTHING
+        bound = status if row.lp_bound is None else _number(row.lp_bound)
+        rows.append([row.name, *[bound, percent_cell(_share(found, row))][: len(header)], *count])
+    return Table("", ["formulation", *header, *sizes], rows, approximate=not found.model.is_linear)
 
 
 def _how_loose(found: Diagnosis) -> Iterator[Block]:
@@ -164,9 +161,9 @@ def _families(found: Diagnosis) -> Iterator[Block]:
     rows = [
         [
             f.name,
-            f"{f.fractional:,} of {len(f.members):,}",
-            _number(f.bound),
             "at least " * (not f.finished and f.closes is not None) + percent_cell(f.closes),
+            _number(f.bound),
+            f"{f.fractional:,} of {len(f.members):,}",
         ]
         for f in families[:SHOWN]
     ]
@@ -183,7 +180,7 @@ def _families(found: Diagnosis) -> Iterator[Block]:
         said += f" The LP optimum is farthest from [{_short(found.curved, 120)}]."
     more = [f"And {len(families) - SHOWN:,} more, which close no more."] * (len(families) > SHOWN)
     yield said
-    yield Table("", ["family", "fractional", "bound", "gap closed"], rows, more)
+    yield Table("", ["family", "gap closed", "bound", "fractional"], rows, more)
 
 
 def _oversized(found: Diagnosis) -> Iterator[Block]:
