@@ -8,7 +8,6 @@ are the argument's range in Y, and t equals the argument if Y holds. So it needs
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..exact.lp.guide import HUGE
 from ..exact.polyhedra.polyhedron import Affine
 from ..inference.intervals import (
     ALL,
@@ -24,6 +23,7 @@ from ..inference.intervals import (
     times,
 )
 from ..inference.occurrences import Occurrences, declared_range, place_of
+from ..inference.propagation import HUGE
 from ..model.atoms import Atom
 from ..model.disjunctions import walk
 from ..model.expressions import Expr
