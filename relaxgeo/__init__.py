@@ -38,6 +38,8 @@ from .rewrite.single_level import single_level
 from .rewrite.tighten import tighten
 from .solvers.matrices import to_cvxpy, to_scipy
 from .solvers.solve import Solution, solve
+from .solvers.to_pyomo import to_pyomo
+from .studies.advise.advice import advise
 from .studies.compare import compare
 from .studies.diagnose import diagnose
 from .studies.explain import explain
@@ -65,6 +67,7 @@ __all__ = [
     "UndecidedError",
     "Var",
     "Verdict",
+    "advise",
     "at_least",
     "at_most",
     "basic_steps",
@@ -105,6 +108,7 @@ __all__ = [
     "tighten",
     "to_cdd",
     "to_cvxpy",
+    "to_pyomo",
     "to_scipy",
     "verify_certificate",
     "with_cuts",

@@ -11,6 +11,7 @@ from .. import __version__
 from ..errors import RelaxgeoError
 from ..reformulate.catalogue import METHODS
 from ..rewrite.catalogue import NESTED, REWRITES
+from .commands.advise import advise
 from .commands.area import area
 from .commands.check import check
 from .commands.diagnose import diagnose
@@ -47,11 +48,13 @@ def relaxgeo() -> None:
     \b
     Try:  relaxgeo area example41.py
           relaxgeo diagnose YOUR_MODEL
+          relaxgeo advise YOUR_MODEL
     """
 
 
 for command in (
     diagnose,
+    advise,
     area,
     plot,
     check,

@@ -15,6 +15,7 @@ from click.core import ParameterSource
 from ..effort import activity
 from ..errors import InputError, unknown_name
 from ..formats.certificates.save import check_certificate_path
+from ..formats.export import export_format
 from ..formats.files import check_writable
 from ..formats.loading import is_python, load
 from ..geometry.shadows import ROUTES
@@ -70,10 +71,19 @@ one_model_options = _together(
     click.argument("sources", metavar="MODEL", callback=lambda _, __, source: (source,)),
     loading_options,
 )
+big_m_option = click.option(
+    "--big-m", metavar="M", callback=_rational, help="The constant of big-m."
+)
+tolerance_option = click.option(
+    "--tolerance",
+    metavar="GAP",
+    callback=_rational,
+    help="Between a nonlinear term and its tangents. Larger is faster.  [default: about 1e-5]",
+)
 model_options = _together(
     click.argument("sources", metavar="MODEL...", nargs=-1, required=True),
     loading_options,
-    click.option("--big-m", metavar="M", callback=_rational, help="The constant of big-m."),
+    big_m_option,
     click.option(
         "--parts",
         multiple=True,
@@ -91,14 +101,14 @@ model_options = _together(
         "--flatten",
         multiple=True,
         metavar="NAME",
-        help="Take basic steps on this disjunction first.",
+        help="Take basic steps first, on this disjunction or on those that match.",
     ),
     click.option(
         "--multiply",
         multiple=True,
         nargs=2,
         metavar="NAME NAME",
-        help="Multiply two sibling disjunctions first.",
+        help="Multiply two sibling disjunctions first; or two families, pair by pair.",
     ),
     click.option(
         "--max-disjuncts",
@@ -107,12 +117,7 @@ model_options = _together(
         metavar="N",
         help=f"Basic steps may not grow a model past this.  [default: {MAX_DISJUNCTS}]",
     ),
-    click.option(
-        "--tolerance",
-        metavar="GAP",
-        callback=_rational,
-        help="Between a nonlinear term and its tangents. Larger is faster.  [default: about 1e-5]",
-    ),
+    tolerance_option,
 )
 formulation_option = click.option(
     "-f",
@@ -125,6 +130,9 @@ formulation_option = click.option(
 )
 solver_option = click.option(
     "--solver", metavar="NAME", help="A mixed-integer back end of CVXPY.  [default: HIGHS]"
+)
+gap_option = click.option(
+    "--gap", type=click.FloatRange(0), help="The relative gap.  [default: 1e-6]"
 )
 executor_options = _together(
     click.option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Use N processes."),
@@ -241,6 +249,12 @@ class Request:
         o = self.options
         settings = (word for setting in o["settings"] for word in ("--set", setting))
         return [o["sources"][0], *settings, *(("--data", o["data"]) if o["data"] else ())]
+
+    def check_export(self, output: Path) -> None:
+        export_format(output)
+        source = self.options["sources"][0]
+        if output.exists() and Path(source).exists() and output.samefile(source):
+            raise InputError(f"{output} is the model itself. Choose another name with -o.")
 
     def suggest(self, why: str, command: str, *more: str) -> None:
         say(f"note: {why} Try: relaxgeo {shlex.join([command, *self.words, *more])}")

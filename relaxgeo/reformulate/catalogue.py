@@ -66,7 +66,7 @@ def parsed(name: object) -> Name:
             "multi-m:recovered+tightened+cuts."
         )
     if not (split or method in (*METHODS, PLAIN)) or (len(forms) == 1 and chain not in FORMS):
-        raise unknown_name("formulation", name, NAMES)
+        raise unknown_name("formulation", name, NAMES if colon else METHODS)
     for form in forms:
         if form not in FORMS:
             raise unknown_name("form", form, FORMS)

@@ -1,7 +1,7 @@
 """Making a formulation from its name and options, or again from a certificate."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -33,7 +33,7 @@ class Recipe:
     multiply: tuple[tuple[str, ...], ...] = ()
     tolerance: object = None
     where: object = None
-    _forms: dict[object, Model] = field(default_factory=dict, compare=False, init=False)
+    _forms: dict[object, Model] = field(default_factory=dict, compare=False, repr=False)
 
     def prepare(self, model: Model) -> Model:
         """The model after the rewrites that all its formulations share."""
@@ -162,11 +162,17 @@ def formulate(
     tolerance: object = None,
     parts: object = None,
     methods: Mapping[str, str] | None = None,
+    flatten: Iterable[str] | str = (),
+    multiply: Sequence[Sequence[str]] = (),
 ) -> Formulation:
     """The formulation of that name, after `linearize` if the model needs it.
 
     `M` is for big-m, `parts` for p-split, `limit` for basic steps, and `tolerance` for nonlinear
     terms. `methods` gives another method to the top-level disjunctions that match a pattern.
+    `flatten` and `multiply` list the basic steps to take first, as `--flatten` and `--multiply` do.
     """
-    recipe, wanted = Recipe(options_of(M, parts, methods), limit, tolerance=tolerance), parsed(name)
+    if isinstance(multiply, str) or any(isinstance(pair, str) for pair in multiply):
+        raise InputError('multiply is a list of pairs, such as [("A[*]", "B[*]")]. Give it so.')
+    steps = (flatten,) if isinstance(flatten, str) else tuple(flatten), tuple(map(tuple, multiply))
+    recipe, wanted = Recipe(options_of(M, parts, methods), limit, *steps, tolerance), parsed(name)
     return recipe.formulate(recipe.prepare(checked_model(model, "formulate")), str(wanted))

@@ -9,12 +9,15 @@ over those sums: a copy in each product would be weaker.
 
 import itertools
 import math
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from ..effort import checkpoint
 from ..errors import InputError, LimitError, unknown_name
 from ..model.disjunctions import Disjunct, Disjunction, walk
 from ..model.gdp import Model, Namer, checked_model
+from ..model.patterns import matcher
 from ..rational import Q, decimal_text
 
 MAX_DISJUNCTS = 10_000
@@ -35,8 +38,8 @@ def basic_steps(
 ) -> Model:
     """The same model with its nested disjunctions multiplied out.
 
-    `only` picks disjunctions. One that holds others absorbs them all; one that holds none is
-    absorbed by the disjunction around it. Past `limit` disjuncts, nothing is made.
+    `only` picks disjunctions, also by patterns. One that holds others absorbs them all; one that
+    holds none is absorbed by the one around it. Past `limit` disjuncts, nothing is made.
     """
     checked_model(model, "basic_steps")
     nested = {d for path, block in walk(model) if path for d in block.disjunctions}
@@ -44,52 +47,94 @@ def basic_steps(
         return _Steps(model, nested, ()).apply(limit, "basic-step", ("basic_steps",))
     absorbed: set[Disjunction] = set()
     items = [only] if isinstance(only, Disjunction | Disjunct | str) else only
-    picked = [_find(model, item) for item in items]
-    for chosen in picked:
-        inner = {i for d in chosen.disjuncts for _, block in walk(d) for i in block.disjunctions}
-        if not inner and chosen not in nested:
+    picks = [_pick(model, item) for item in items]
+    for word, found in picks:
+        inner = {
+            i for one in found for d in one.disjuncts for _, b in walk(d) for i in b.disjunctions
+        }
+        leaves = {one for one in found if one.nesting == 1 and one in nested}
+        if not inner and not leaves:
             raise InputError(
-                f"{chosen.name} is not nested and holds no disjunction, so there is nothing to "
-                "flatten. For a basic step between siblings, use multiply."
+                f"{found[0].name if len(found) == 1 else word} is not nested and holds no "
+                "disjunction, so there is nothing to flatten. For a basic step between siblings, "
+                "use multiply."
             )
-        absorbed |= inner or {chosen}
-    return _Steps(model, absorbed, ()).apply(limit, None, _step("flatten", picked))
+        absorbed |= inner | leaves
+    return _Steps(model, absorbed, ()).apply(limit, None, ("flatten", *(w for w, _ in picks)))
 
 
 def multiply(model: Model, *disjunctions: Disjunction | str, limit: int = MAX_DISJUNCTS) -> Model:
-    """The same model with some sibling disjunctions replaced by their product."""
+    """The same model with some sibling disjunctions replaced by their product.
+
+    With patterns, each match of the first is multiplied by the match of each other one that stands
+    beside it, is not yet used, and shares the most variables with it.
+    """
     checked_model(model, "multiply")
-    group = list(dict.fromkeys(_find(model, d) for d in disjunctions))
-    if len(group) < 2:
+    picks = [_pick(model, d) for d in disjunctions]
+    if all(found[0].disjuncts[0].name == word for word, found in picks):
+        picks = list(dict(picks).items())
+        groups = [[found[0] for _, found in picks]]
+    else:
+        groups = list(_partners(model, [found for _, found in picks]))
+    if len(picks) < 2:
         raise InputError("multiply needs two or more different disjunctions. Name another.")
-    if not any(set(group) <= set(block.disjunctions) for _, block in walk(model)):
+    if not groups:
         raise InputError(
-            f"{' and '.join(d.name for d in group)} do not stand side by side, so they cannot be "
-            "multiplied. For one inside another, use basic_steps(model, only=...) or --flatten."
+            f"No matches of {' and '.join(word for word, _ in picks)} stand side by side and share "
+            "a variable, so there is nothing to multiply. Name the disjunctions one by one."
         )
-    return _Steps(model, (), group).apply(limit, None, _step("multiply", group))
+    if not any(set(groups[0]) <= set(block.disjunctions) for _, block in walk(model)):
+        raise InputError(
+            f"{' and '.join(d.name for d in groups[0])} do not stand side by side, so they cannot "
+            "be multiplied. For one inside another, use basic_steps(model, only=...) or --flatten."
+        )
+    return _Steps(model, (), groups).apply(limit, None, ("multiply", *(w for w, _ in picks)))
 
 
-def _step(rewrite: str, group: Group) -> tuple[str, ...]:
-    return (rewrite, *(disjunction.disjuncts[0].name for disjunction in group))
-
-
-def _find(model: Model, item: object) -> Disjunction:
-    """A disjunction of the model, given itself, its name or one of its disjuncts."""
+def _pick(model: Model, item: object) -> tuple[str, list[Disjunction]]:
+    """The disjunctions that an item stands for, after the word that picks them again."""
     everything = [d for _, block in walk(model) for d in block.disjunctions]
-    if item in everything:
-        assert isinstance(item, Disjunction)
-        return item
     by_name = {m.name: d for d in everything for m in d.disjuncts} | {d.name: d for d in everything}
     name = item.name if isinstance(item, Disjunction | Disjunct) else str(item)
-    if name not in by_name:
-        raise unknown_name("disjunction or disjunct", name, by_name)
-    return by_name[name]
+    if item in everything or name in by_name:
+        one = item if isinstance(item, Disjunction) and item in everything else by_name[name]
+        return one.disjuncts[0].name, [one]
+    fits = matcher(name)
+    if found := [
+        d
+        for d in everything
+        if (d.given_name and fits(d.name)) or any(fits(m.name) for m in d.disjuncts)
+    ]:
+        return name, found
+    raise unknown_name("disjunction or disjunct", name, by_name)
+
+
+def _partners(model: Model, matches: Sequence[Group]) -> Iterator[list[Disjunction]]:
+    first, *others = map(set, matches)
+    for _, block in walk(model):
+        holders, used = defaultdict(list), set()
+        for d in block.disjunctions:
+            for x in d.atoms():
+                holders[x.name].append(d)
+        for leader in block.disjunctions:
+            checkpoint()
+            if leader not in first or leader in used:
+                continue
+            shared = Counter(d for x in leader.atoms() for d in holders[x.name] if d not in used)
+            group = [leader]
+            for wanted in others:
+                group += [d for d, _ in shared.most_common() if d in wanted and d not in group][:1]
+            if len(group) == len(matches):
+                used.update(group)
+                yield group
 
 
 class _Steps:
-    def __init__(self, model: Model, absorbed: Collection[Disjunction], merged: Group) -> None:
-        self.model, self.absorbed, self.merged = model, absorbed, merged
+    def __init__(
+        self, model: Model, absorbed: Collection[Disjunction], merged: Iterable[Group]
+    ) -> None:
+        self.model, self.absorbed = model, absorbed
+        self.merged = {d: group for group in merged for d in group}
         self.fresh = Namer(model)
         self.sums: dict[str, list[str]] = {}
 
@@ -112,8 +157,8 @@ class _Steps:
         for disjunction in disjunctions:
             if disjunction not in self.merged:
                 yield (disjunction,)
-            elif disjunction is self.merged[0]:
-                yield self.merged
+            elif disjunction is self.merged[disjunction][0]:
+                yield self.merged[disjunction]
 
     def _size(self, disjunctions: Group) -> int:
         """How many disjuncts `_rebuilt` would make, at all depths."""

@@ -37,6 +37,7 @@ class Settings:
     presolve: bool = True
     heuristics: bool = True
     strict: bool = False  # tolerances of 1e-9, which are slower
+    seed: int = 0  # of its random choices
 
     def backend(self) -> str:
         """The back end's name, once it is known to be installed and the settings to be sound."""
@@ -76,6 +77,7 @@ class Dialect(NamedTuple):
     unit: Callable[[float], float] = float
     no_absolute_gap: Options | None = None
     strict: Options | None = None
+    seed: str | None = None
 
 
 def _highs_heuristics() -> Options:
@@ -101,6 +103,7 @@ DIALECTS = {
         _highs_heuristics,
         no_absolute_gap={"mip_abs_gap": 0.0},
         strict={"mip_feasibility_tolerance": 1e-9},
+        seed="random_seed",
     ),
     "SCIP": Dialect(
         "scip_params",
@@ -109,6 +112,7 @@ DIALECTS = {
         {"presolving/maxrounds": 0},
         _scip_heuristics,
         strict={"numerics/feastol": 1e-9},
+        seed="randomization/randomseedshift",
     ),
     "SCIPY": Dialect("scipy_options", "time_limit", "mip_rel_gap", {"presolve": False}),
     "GUROBI": Dialect(
@@ -118,6 +122,7 @@ DIALECTS = {
         {"Presolve": 0},
         lambda: {"Heuristics": 0},
         no_absolute_gap={"MIPGapAbs": 0},
+        seed="Seed",
     ),
     "CPLEX": Dialect(
         "cplex_params",
@@ -126,6 +131,7 @@ DIALECTS = {
         {"preprocessing.presolve": 0},
         lambda: {"mip.strategy.heuristicfreq": -1},
         no_absolute_gap={"mip.tolerances.absmipgap": 0},
+        seed="randomseed",
     ),
     "COPT": Dialect(None, "TimeLimit", "RelGap", {"Presolve": 0}, lambda: {"HeurLevel": 0}),
     "GLPK_MI": Dialect(None, "tm_lim", "mip_gap", unit=lambda seconds: int(1000 * seconds)),
@@ -148,6 +154,8 @@ def _options(name: str, settings: Settings, seconds: float, integer: bool) -> di
         options |= dialect.no_absolute_gap or {}
     elif integer and settings.gap is not None:
         lacks("set the gap")
+    if settings.seed and dialect.seed:
+        options[dialect.seed] = settings.seed
     if integer and settings.strict:
         options |= dialect.strict or {}
     if not settings.presolve and dialect.no_presolve:

@@ -91,13 +91,16 @@ def solve(
     return solve_with(formulation, Settings(solver, time_limit, gap, presolve, heuristics), relax)
 
 
-def solve_with(formulation: Formulation, settings: Settings, relax: bool = False) -> Solution:
+def solve_with(
+    formulation: Formulation, settings: Settings, relax: bool = False, *, hurried: bool = False
+) -> Solution:
+    """`hurried` leaves out the note on whether the point also holds in exact arithmetic."""
     settings.backend()
     run = _Run(formulation, settings, relax)
     with activity(f"{'Bounding' if relax else 'Solving'} {formulation.name}"):
         found = run.relaxation() if relax else run.trusted_optimum()
         seconds = time.monotonic() - run.start
-        notes = [found.reason, run.hidden_conflict() if found.values else None]
+        notes = [found.reason, run.hidden_conflict() if found.values and not hurried else None]
     if formulation.M_too_small:
         notes.append("This M may cut off solutions, so the model itself may allow better.")
     return replace(

@@ -345,7 +345,5 @@ class _Run:
             found.families = [replace(families[0], closes=1.0 if gap else None)]
             return
         for one in made_integral(made, families, bound, self.settings, 0.9 * checkpoint()):
-            closes = (
-                min(abs(one.bound - bound) / gap, 1.0) if gap and one.bound is not None else None
-            )
+            closes = min(one.gain / gap, 1.0) if gap else None
             found.families.append(replace(one, closes=closes))

@@ -40,9 +40,11 @@ class Family:
     members: tuple[str, ...]  # one name for each, to match it by
     columns: tuple[int, ...]
     fractional: int = 0  # of the members, at the LP optimum
-    bound: float | None = None  # with this family alone integral
+    around: tuple[str, ...] = ()  # the families that it is nested in
+    bound: float | None = None  # with this family and those around it integral
+    gain: float = 0.0  # in that bound, beyond theirs
     finished: bool = True  # otherwise the bound may yet move
-    closes: float | None = None  # its share of the gap
+    closes: float | None = None  # its share of the gap, beyond theirs
 
 
 def family_name(disjunction: Disjunction, model: Model) -> str:
@@ -53,9 +55,14 @@ def family_name(disjunction: Disjunction, model: Model) -> str:
 
 def families_of(made: Formulation, values: Mapping[str, float]) -> list[Family]:
     groups: dict[str, dict[str, list[str]]] = defaultdict(dict)
-    for _, block in walk(made.model):
+    homes: dict[str, str] = {}
+    around: dict[str, dict[str, None]] = defaultdict(dict)
+    for path, block in walk(made.model):
         for d in block.disjunctions:
-            groups[family_name(d, made.model)][d.name] = [m.name for m in d.disjuncts]
+            name = family_name(d, made.model)
+            groups[name][d.name] = [m.name for m in d.disjuncts]
+            homes |= dict.fromkeys(groups[name][d.name], name)
+            around[name] |= dict.fromkeys(homes[parent.name] for parent in path)
     for j in sorted(made.integers):
         name = made.polyhedron.columns[j]
         if name in made.coordinates and name not in made.model.paths:
@@ -72,6 +79,7 @@ def families_of(made: Formulation, values: Mapping[str, float]) -> list[Family]:
                 j for names in members.values() for x in names for j in made.coordinates[x].terms
             ),
             sum(map(is_fractional, members.values())),
+            tuple(other for other in around[name] if name not in around[other]),
         )
         for name, members in groups.items()
     ]
@@ -80,18 +88,26 @@ def families_of(made: Formulation, values: Mapping[str, float]) -> list[Family]:
 def made_integral(
     made: Formulation, families: Sequence[Family], bound: float, settings: Settings, seconds: float
 ) -> list[Family]:
-    """Each family with the bound that it gives alone. One that is whole already keeps `bound`."""
+    """Each family with its bound, the largest gain first.
+
+    Whole inner choices make the outer ones whole, so a family is credited only with what it adds.
+    """
     m, end = to_scipy(made), time.monotonic() + seconds
-    found = {f.name: replace(f, bound=bound, finished=not f.fractional) for f in families}
-    # Small families come first, and leave their time to the large.
-    due = sorted((f for f in families if f.fractional), key=lambda f: len(f.columns))
+    found = {f.name: replace(f, bound=bound, finished=False) for f in families}
+    nests = {f.name: [f, *(found[name] for name in f.around)] for f in families}
+    idle = [f for f in families if not any(one.fractional for one in nests[f.name])]
+    found |= {f.name: replace(f, bound=bound) for f in idle}
+    # Outer and small families come first, and leave their time to the large.
+    due = sorted(
+        (f for f in families if f not in idle), key=lambda f: (len(f.around), len(f.columns))
+    )
     workers = min(os.cpu_count() or 1, 4)
     settings = replace(settings, gap=1e-5, heuristics=False)  # only the bound is wanted
 
     def solve(k: int, one: Family) -> None:
         if (left := end - time.monotonic()) > 0.05:
             whole = m.integrality & False
-            whole[list(one.columns)] = True
+            whole[[j for f in nests[one.name] for j in f.columns]] = True
             turns = min(math.ceil((len(due) - k) / workers), 4)
             answer = ask(m._replace(integrality=whole), settings, left / turns)
             moved = math.inf if answer.status == "infeasible" else answer.bound
@@ -99,7 +115,17 @@ def made_integral(
             found[one.name] = replace(one, bound=value, finished=answer.status != "stopped")
 
     in_threads([partial(solve, *pair) for pair in enumerate(due)], workers)
-    return sorted(found.values(), key=lambda f: (-m.sign * (f.bound or 0), -f.fractional))
+
+    def credited(one: Family) -> Family:
+        outer = [found[name] for name in one.around]
+        below = max(m.sign * b for b in (bound, *(f.bound for f in outer)) if b is not None)
+        own = max(m.sign * (one.bound or 0), below)
+        # While an outer bound may yet move, nothing is known to be this family's own.
+        gain = own - below if own > below and all(f.finished for f in outer) else 0.0
+        done = all(f.finished for f in (one, *outer))
+        return replace(one, bound=m.sign * own, gain=gain, finished=done)
+
+    return sorted(map(credited, found.values()), key=lambda f: (-f.gain, -f.fractional))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,18 @@
 """Tables, plots and notebook displays."""
 
 from . import latex, plot
-from .reports import area, check, diagnose, explain, scan, solve, tighten
+from .reports import advise, area, check, diagnose, explain, scan, solve, tighten
 
 # Each registers its views.
-__all__ = ["area", "check", "diagnose", "explain", "latex", "plot", "scan", "solve", "tighten"]
+__all__ = [
+    "advise",
+    "area",
+    "check",
+    "diagnose",
+    "explain",
+    "latex",
+    "plot",
+    "scan",
+    "solve",
+    "tighten",
+]

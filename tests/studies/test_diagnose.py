@@ -107,9 +107,21 @@ def test_with_no_time_each_part_says_so(example41):
     assert "The time ran out" in text and "What next?" in text
 
 
+def test_an_inner_family_is_not_credited_with_the_gap_of_the_outer():
+    x, cost = rg.Var("x", 0, 10), rg.Var("cost", 0, 100)
+
+    def shift(k):
+        return rg.one_of(rg.Disjunct(f"day[{k}]"), rg.Disjunct(f"night[{k}]"))
+
+    on, off = rg.Disjunct("on", cost >= 50, shift(1)), rg.Disjunct("off", x <= 0, shift(2))
+    on_or_off = rg.one_of(on, off)
+    found = rg.diagnose(rg.Model(on_or_off, x + on.binary >= 1, minimize=cost), best=50)
+    assert {f.name: round(f.closes, 6) for f in found.families} == {"on": 1, "day": 0}
+
+
 @pytest.mark.slow
 def test_the_plants_gap_lies_in_w():
-    first = rg.diagnose(rg.load("example42.py"), 400, best=2085.125).families[0]
+    first = rg.diagnose(rg.load("example42.py"), 200, best=2085.125).families[0]
     assert first.name == "W" and first.closes == pytest.approx(0.64, abs=0.01)
 
 

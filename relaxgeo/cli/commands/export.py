@@ -1,6 +1,5 @@
 """`export`."""
 
-import os
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,6 @@ import click
 from ...effort import activity
 from ...errors import InputError
 from ...formats.export import export as write
-from ...formats.export import export_format
 from ..options import Request, formulation_option, model_options, output_option
 from ..terminal import say
 
@@ -20,16 +18,10 @@ from ..terminal import say
 @formulation_option
 def export(output: Path, **options: Any) -> None:
     """Write one formulation to a file: by default, hull:nested."""
-    export_format(output)
     request = Request(options)
+    request.check_export(output)
     if request.rivals or len(request.names) > 1:
         raise InputError("A file holds one formulation. Give one MODEL, and -f at most once.")
-    if (
-        output.exists()
-        and os.path.exists(source := options["sources"][0])
-        and output.samefile(source)
-    ):
-        raise InputError(f"{output} is the model itself. Choose another name with -o.")
     (entry,) = request.named(request.names or ["hull" if request.model.nesting else "plain"])
     made = entry.make()
     with activity(f"Writing {output}"):

@@ -18,6 +18,7 @@ from ..options import (
     Request,
     executor_options,
     formulation_option,
+    gap_option,
     model_options,
     output_option,
     solver_option,
@@ -33,7 +34,7 @@ from ..terminal import FALSE, FINE, INTERRUPTED, OPEN, exit_code, say, show
 @click.option("--relax", is_flag=True, help="Stop at the LP bounds.")
 @solver_option
 @time_limit_option(f"For each formulation.  [default: {SECONDS}]")
-@click.option("--gap", type=click.FloatRange(0), help="The relative gap.  [default: 1e-6]")
+@gap_option
 @click.option("--no-presolve", is_flag=True, help="Turn the solver's presolve off.")
 @click.option("--no-heuristics", is_flag=True, help="Turn the solver's heuristics off.")
 @click.option("--show", "shown", is_flag=True, help="Print the best solution.")

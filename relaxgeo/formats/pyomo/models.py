@@ -24,17 +24,21 @@ def kind_of(thing: object) -> str:
 
 def from_pyomo(m: Any) -> Model:
     """A Pyomo or Pyomo.GDP model as a Model with the same names. `m` is left untouched."""
-    if not is_pyomo(m):
-        raise InputError(
-            f"from_pyomo takes a ConcreteModel of pyomo.environ, and got a {kind_of(m)}. "
-            "For a file, use rg.load."
-        )
-    if is_abstract(m):
-        raise InputError("The Pyomo model is abstract. Give it m.create_instance(data) instead.")
+    check_concrete(m, "from_pyomo")
     from .blocks import Importer
 
     with activity("Reading the Pyomo model"):
         return Importer(m).model()
+
+
+def check_concrete(m: Any, who: str) -> None:
+    if not is_pyomo(m):
+        raise InputError(
+            f"{who} takes a ConcreteModel of pyomo.environ, and got a {kind_of(m)}. "
+            "For a file, use rg.load."
+        )
+    if is_abstract(m):
+        raise InputError("The Pyomo model is abstract. Give it m.create_instance(data) instead.")
 
 
 def is_abstract(thing: Any) -> bool:

@@ -25,6 +25,7 @@ class Variables:
             [*declared(m, pyo.BooleanVar), *(d.indicator_var for d in disjuncts)]
         )
         self._made: dict[int, tuple[Var, Domain]] = {}
+        self._sources: dict[int, Any] = {}
         self._booleans: dict[Tie, Bool] = {}
         self._faulty: list[ModelError] = []
         # The fixed ones come last, so that they are not the default axes.
@@ -75,6 +76,7 @@ class Variables:
                 raise refusal(x)
             with blaming(x):
                 domain = domain_of(x)
+            self._sources[id(x)] = x
             low, high = domain.ranges[0][0], domain.ranges[-1][1]
             self._made[id(x)] = Var(x.name, low, high, integer=domain.integer), domain
         return self._made[id(x)][0]
@@ -87,6 +89,13 @@ class Variables:
             yield x
             if len(domain.ranges) > 1:
                 yield in_ranges(x, domain.ranges, self.fresh)
+
+    def originals(self) -> dict[str, tuple[Any, Domain]]:
+        """Pyomo's variable behind each of our names."""
+        return {x.name: (self._sources[key], domain) for key, (x, domain) in self._made.items()}
+
+    def ties(self) -> list[Tie]:
+        return list(dict.fromkeys(self._ties.values()))
 
     def fresh(self, name: str) -> str:
         self.generated.add(name := self._namer(name))

@@ -77,6 +77,13 @@ class Crew(Generic[S]):
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
 
+    @property
+    def lanes(self) -> int:
+        """How many pieces run at once, as far as the executor tells."""
+        if client := getattr(self._executor, "_client", None):
+            return max(sum(client.nthreads().values()), 1)
+        return int(getattr(self._executor, "_max_workers", 1))
+
     def map(
         self, work: Callable[[S, T], R], tasks: Sequence[T]
     ) -> Iterator[tuple[T, R | RelaxgeoError]]:

@@ -167,13 +167,13 @@ def _families(found: Diagnosis) -> Iterator[Block]:
         ]
         for f in families[:SHOWN]
     ]
-    moves = families[0].bound != found.basis.lp_bound and (
-        families[0].closes is None or families[0].closes >= 0.1
-    )
+    moves = families[0].gain > 0 and (families[0].closes is None or families[0].closes >= 0.1)
     lead = f"{families[0].name} holds the most of" if moves else "No family alone holds much of"
     if not moves and not all(f.finished for f in families):
         lead = "In the time, no family alone was seen to hold much of"
     said = f"{lead} the gap of {name}. Each line makes one family integral."
+    if any(f.around for f in families[:SHOWN]):
+        said += " An inner family counts for what it adds to those around it."
     if not found.model.is_linear:
         said += " The rest may lie in the nonlinear terms, which narrower ranges relax better."
     if found.curved is not None:

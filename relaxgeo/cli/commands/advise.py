@@ -1,0 +1,63 @@
+"""`advise`."""
+
+import shlex
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ...effort import activity
+from ...errors import InputError
+from ...formats.export import export
+from ...studies.advise.advice import SECONDS
+from ...studies.advise.advice import advise as search
+from ..executors import executor_for
+from ..options import (
+    Request,
+    big_m_option,
+    executor_options,
+    gap_option,
+    one_model_options,
+    output_option,
+    solver_option,
+    table_options,
+    time_limit_option,
+    tolerance_option,
+)
+from ..terminal import FALSE, FINE, say, show
+
+
+@click.command()
+@one_model_options
+@time_limit_option(f"For the whole, after loading.  [default: {SECONDS}]")
+@solver_option
+@gap_option
+@big_m_option
+@tolerance_option
+@output_option("-o", "--output", help="Write the advised formulation, as .mps or .lp.")
+@executor_options
+@table_options
+def advise(output: Path | None, **options: Any) -> int:
+    """Find the formulation that solves fastest."""
+    request = Request(options)
+    if output is not None:
+        request.check_export(output)
+        if not request.model.is_linear:
+            raise InputError(
+                f"{output} could hold only a relaxation of this nonlinear model. Leave out -o, and "
+                'use the advice with `relaxgeo solve`, rg.to_pyomo or "gdp.relaxgeo".'
+            )
+    model, seconds = request.model, SECONDS if request.time_limit is None else request.time_limit
+    given = {key: options[key] for key in ("solver", "gap", "tolerance")}
+    with executor_for(options) as executor:
+        advice = search(model, seconds, M=options["big_m"], executor=executor, **given)
+    show(advice, request.style)
+    if output is not None:
+        with activity(f"Writing {output}"):
+            export(advice.formulation, output)
+        say(f"Wrote {output}. {advice.formulation!r}")
+    elif request.style == "text":
+        solver = ["--solver", options["solver"]] if options["solver"] else []
+        words = ["relaxgeo", "solve", *request.words, *advice.options, *solver]
+        say(f"\n  {shlex.join(words)}", result=True)
+    return FALSE if any(advice.conflicts()) else FINE

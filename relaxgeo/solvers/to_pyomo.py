@@ -1,0 +1,194 @@
+"""A formulation as Pyomo's variables and rows, with the model's true functions and no lines.
+
+A nonlinear row g(x) ≤ 0 of a disjunct Y becomes g(x) ≤ M (1 − y), where M bounds g.
+"""
+
+import importlib.util
+import math
+import re
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from ..effort import collector_paused
+from ..errors import ModelError, RelaxgeoWarning, missing_extra
+from ..exact.polyhedra.polyhedron import Affine
+from ..rational import to_float
+from ..reformulate.formulation import Formulation, checked_formulation
+from ..rewrite.linearize import Approximation
+from .matrices import to_scipy
+from .nonlinear import Condition, Functions, Node, Sum, true_functions
+from .refinement import bare
+
+
+def to_pyomo(formulation: Formulation) -> Any:
+    """A new `ConcreteModel`, in which `m.find_component("B[5,10]")` is your variable or Boolean.
+
+    The block `m.relaxgeo` has the rows, the objective and the added variables.
+    """
+    checked_formulation(formulation, "to_pyomo")
+    if importlib.util.find_spec("pyomo") is None:
+        raise missing_extra("to_pyomo", "pyomo")
+    import pyomo.environ as pyo
+
+    written, m = Writer(formulation), pyo.ConcreteModel(formulation.model.name or "unknown")
+    m.relaxgeo = written.block
+    own = _declared(m, formulation.model.names)
+    for name, x in own.items():
+        written.describe(x, name)
+    written.fill(own)
+    written.add_objective()
+    return m
+
+
+def _declared(m: Any, names: list[str]) -> dict[str, Any]:
+    """`B[5,10]` is a member of the Var B. A name that Pyomo cannot spell so is a Var alone."""
+    import pyomo.environ as pyo
+
+    taken, found = {*names, *dir(m)}, {}
+    for name in names:
+        if (parts := re.fullmatch(r"([A-Za-z]\w*)\[(.+)\]", name)) and parts[1] not in taken:
+            words = parts[2].split(",")
+            if all(re.fullmatch(r"0|-?[1-9]\d{0,17}|[A-Za-z]\w*", word) for word in words):
+                if m.component(parts[1]) is None:
+                    m.add_component(parts[1], pyo.Var(pyo.Any, dense=False))
+                index = tuple(word if word[0].isalpha() else int(word) for word in words)
+                found[name] = m.component(parts[1])[index if len(index) > 1 else index[0]]
+                continue
+        free = name
+        while hasattr(m, free) or (free != name and free in taken):
+            free += "_"
+        if free != name:
+            message = f"Pyomo's model has a use for the name {name}, so yours is {free} there."
+            warnings.warn(message, RelaxgeoWarning, stacklevel=3)
+        m.add_component(free, pyo.Var())
+        found[name] = m.component(free)
+    return found
+
+
+class Writer:
+    """Fills a block that stands on no model yet, so that a failure changes nothing."""
+
+    def __init__(self, formulation: Formulation) -> None:
+        import pyomo.environ as pyo
+
+        self.pyo, self.functions = pyo, Functions([], [], None)
+        if isinstance(lines := formulation.model.lineage.approximation, Approximation):
+            formulation = bare(formulation)
+            self.functions = true_functions(formulation)
+        elif lines is not None:
+            message = f"This model was read from a file that is not exact. {lines}"
+            warnings.warn(message, RelaxgeoWarning, stacklevel=3)
+        self.formulation, self.m = formulation, to_scipy(formulation)
+        self.block = block = pyo.Block(concrete=True, doc=formulation.name)
+        block.added, block.rows = pyo.Var(pyo.Any, dense=False), pyo.ConstraintList()
+        block.spare = pyo.VarList()  # those with no column and no name
+        self.index = {name: j for j, name in enumerate(self.m.columns)}
+        self.values: list[Any] = []
+
+    def describe(self, x: Any, name: str) -> Any:
+        """Give a variable the domain of a column. A name with no column is a sum of binaries."""
+        m, j = self.m, self.index.get(name)
+        ends = (0.0, 1.0, True) if j is None else (m.lower[j], m.upper[j], m.integrality[j])
+        return self._bounded(x, *ends)
+
+    def _bounded(self, x: Any, low: float, high: float, integer: bool) -> Any:
+        if integer:
+            x.domain = self.pyo.Binary if low >= 0 and high <= 1 else self.pyo.Integers
+        x.bounds = _end(low), _end(high)
+        return x
+
+    @collector_paused()
+    def fill(self, own: Mapping[str, Any]) -> None:
+        """`own` has the variables that exist. Where their bounds are too wide, rows narrow them."""
+        m, rows = self.m, self.block.rows
+        for j, name in enumerate(m.columns):
+            x = own[name] if name in own else self.describe(self.block.added[name], name)
+            self.values.append(x)
+            low, high = (-math.inf if x.lb is None else x.lb), (math.inf if x.ub is None else x.ub)
+            if m.lower[j] > low or m.upper[j] < high:
+                rows.add((_end(m.lower[j]), x, _end(m.upper[j])))
+        starts, indices, data = (part.tolist() for part in (m.A.indptr, m.A.indices, m.A.data))
+        for i, (low, high) in enumerate(
+            zip(m.row_lower.tolist(), m.row_upper.tolist(), strict=True)
+        ):
+            span = slice(starts[i], starts[i + 1])
+            body = self._sum(Sum(dict(zip(indices[span], data[span], strict=True)), -high))
+            self._require(body, "==" if low == high else "<=")
+        for name, x in own.items():
+            if name not in self.index:
+                rows.add(x == self._affine(self.formulation.coordinates[name]))
+        for node in self.functions.nodes:
+            self.values.append(self._value(node))
+        for condition in self.functions.conditions:
+            self._add(condition)
+
+    def add_objective(self) -> None:
+        total = _floats(self.formulation.objective)
+        if rest := self.functions.objective:  # the true one, less the formulation's
+            terms = {j: total.terms.get(j, 0.0) + a for j, a in rest.terms.items()}
+            total = Sum(total.terms | terms, total.constant + rest.constant)
+        sense = self.pyo.maximize if self.formulation.model.maximizing else self.pyo.minimize
+        self.block.objective = self.pyo.Objective(expr=self._sum(total), sense=sense)
+
+    def _sum(self, h: Sum) -> Any:
+        return sum((a * self.values[j] for j, a in h.terms.items() if a), 0) + h.constant
+
+    def _affine(self, f: Affine) -> Any:
+        return self._sum(_floats(f))
+
+    def _require(self, body: Any, sense: str) -> None:
+        row = body == 0 if sense == "==" else body <= 0
+        if row is False:  # Pyomo's writers take no row without a variable
+            self.block.rows.add(self._bounded(self.block.spare.add(), 0, 0, False) >= 1)
+        elif row is not True:
+            self.block.rows.add(row)
+
+    def _value(self, node: Node) -> Any:
+        if not node.arguments:
+            return self._bounded(self.block.spare.add(), *node.ends, node.function == "binary")
+        a, b = self._sum(node.arguments[0]), self._sum(node.arguments[-1])
+        match node.function:
+            case "log" | "exp":
+                return getattr(self.pyo, node.function)(a)
+            case "base":
+                return self.pyo.exp(math.log(node.parameter) * a)
+            case "power":
+                return a ** (int(node.parameter) if node.parameter % 1 == 0 else node.parameter)
+            case "abs":
+                return abs(a)
+            case "product":
+                return a * b
+        # Pyomo's writers know no min and max.
+        return (a + b + (1 if node.function == "max" else -1) * abs(a - b)) / 2
+
+    def _add(self, condition: Condition) -> None:
+        body, (low, high) = self._sum(condition.body), condition.ends
+        if condition.switch is None:
+            self._require(-body if condition.sense == ">=" else body, condition.sense)
+            return
+        off = 1 - self._sum(condition.switch)
+        for sign, M, skipped in ((1, high, ">="), (-1, -low, "<=")):
+            if condition.sense == skipped:
+                continue
+            if _end(M) is None:
+                raise ModelError(self._unswitchable(condition))
+            self._require(sign * body - max(M, 0) * off, "<=")
+
+    def _unswitchable(self, condition: Condition) -> str:
+        assert condition.switch is not None
+        columns = self.m.columns
+        where = next((f" of {columns[j]}" for j in condition.switch.terms if j < len(columns)), "")
+        return (
+            f"A nonlinear row{where} has no finite range, so no M can switch it off: "
+            f"{str(self._sum(condition.body))[:120]} {condition.sense} 0. Bound its variables, "
+            "and keep them away from any pole. `solve` needs no such M."
+        )
+
+
+def _floats(f: Affine) -> Sum:
+    return Sum({j: to_float(a) for j, a in f.terms.items()}, to_float(f.constant))
+
+
+def _end(value: float) -> float | None:
+    return float(value) if abs(value) < 1e20 else None

@@ -1,0 +1,1 @@
+"""Which formulation solves fastest: screening by LPs, then a race."""

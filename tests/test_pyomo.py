@@ -1,0 +1,228 @@
+"""`gdp.relaxgeo`, judged by Pyomo's own evaluation of the model that the user wrote."""
+
+import io
+import itertools
+import random
+import warnings
+
+import pyomo.environ as pyo
+import pytest
+from formats.pyomo.test_models import by_pyomo, is_linear_with_objective, pyomos_own_models
+from formats.pyomo.test_random_models import RandomModel
+from formats.pyomo.test_random_models import by_pyomo as by_pyomo_with_logic
+from pyomo.core.expr import identify_variables
+from pyomo.gdp import Disjunct, Disjunction
+
+import relaxgeo as rg
+import relaxgeo.pyomo
+
+EVERYWHERE = {"active": True, "descend_into": (pyo.Block, Disjunct)}
+NAMES = (
+    "multi-m",
+    "hull",
+    "big-m:equivalent",
+    "hull:basic-step",
+    "multi-m:recovered+tightened+cuts",
+)
+
+
+def transform(m, **options):
+    return pyo.TransformationFactory("gdp.relaxgeo").apply_to(m, **options)
+
+
+def quietly(m, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", rg.RelaxgeoWarning)
+        return transform(m, **options)
+
+
+def solved(m):
+    """The user's objective, with the solution loaded; or the solver's word."""
+    solver = pyo.SolverFactory("appsi_highs")
+    results = solver.solve(m, load_solutions=False, options={"mip_rel_gap": 0})
+    if (ending := str(results.solver.termination_condition)) != "optimal":
+        return ending
+    solver.load_vars()
+    return pyo.value(next(m.component_data_objects(pyo.Objective, active=True)))
+
+
+def binds(part):
+    block = part.parent_block()
+    return block is None or (
+        (block.ctype is not Disjunct or block.indicator_var.value) and binds(block)
+    )
+
+
+def printed(m):
+    m.pprint(out := io.StringIO())
+    return out.getvalue()
+
+
+@pytest.fixture
+def m():
+    m = pyo.ConcreteModel()
+    m.x, m.cost = pyo.Var(bounds=(0, 1000)), pyo.Var(bounds=(0, 1000))
+    m.small = Disjunct()
+    m.small.rows = pyo.Constraint([0, 1], rule=lambda _, k: [m.x <= 4, m.cost == 2 * m.x][k])
+    m.large = Disjunct()
+    m.large.row = pyo.Constraint(expr=m.cost == 12 + m.x)
+    m.unit, m.market = Disjunction(expr=[m.small, m.large]), pyo.Constraint(expr=m.x <= 10)
+    m.profit = pyo.Objective(expr=3 * m.x - m.cost, sense=pyo.maximize)
+    return m
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_pyomos_own_models_reach_the_optima_of_bigm(name):
+    compared = 0
+    for label, m in pyomos_own_models():
+        if not list(m.component_data_objects(pyo.Objective, active=True)):
+            rng = random.Random(label)
+            xs = m.component_data_objects(pyo.Var, descend_into=(pyo.Block, Disjunct))
+            goal = sum(rng.randint(-9, 9) * x for x in xs if None not in x.bounds)
+            m.seeded_goal = pyo.Objective(expr=goal)
+        if not is_linear_with_objective(m) or (expected := by_pyomo(m, "bigm")) is None:
+            continue
+        rows = list(m.component_data_objects(pyo.Constraint, **EVERYWHERE))
+        tops = list(m.component_data_objects(Disjunction, active=True))
+        quietly(m, formulation=name)
+        assert solved(m) == pytest.approx(expected, abs=1e-5), label
+        compared += 1
+        if expected == "infeasible":
+            continue
+        assert all(any(d.indicator_var.value for d in top.disjuncts) for top in tops), label
+        for row in rows:
+            assert all(x.value is not None for x in identify_variables(row.body)), label
+            if binds(row):
+                assert min(row.lslack(), row.uslack()) > -1e-5, (label, row.name)
+    assert compared >= 25
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_models_with_ties_references_and_logic(seed):
+    m = RandomModel(seed, plain=seed % 2 == 0).m
+    quietly(m, formulation=NAMES[seed % len(NAMES)])
+    assert solved(m) == pytest.approx(by_pyomo_with_logic(RandomModel(seed, True).m), abs=1e-3)
+
+
+@pytest.mark.parametrize("name", [None, "advise", "hull:tightened"])
+def test_the_solution_lands_in_the_users_variables(m, name):
+    made = transform(m, formulation=name)
+    assert solved(m) == pytest.approx(8) and pyo.value(m.profit) == pytest.approx(8)
+    assert (m.x.value, m.large.indicator_var.value, m.x.bounds) == (10, True, (0, 1000))
+    assert name == "advise" or made.name == (name or "multi-m:nested")
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps", "nl", "gms", "bar"])
+def test_every_writer_of_pyomo_takes_it(m, suffix, tmp_path):
+    m.large.local = pyo.Var(bounds=(0, 1))
+    m.large.more = pyo.Constraint(expr=m.large.local == m.x / 20)
+    m.spare = Disjunct([1, 2])
+    m.either = Disjunction([0], rule=lambda m, _: list(m.spare.values()))
+    other = pyo.TransformationFactory("gdp.relaxgeo").create_using(m)
+    other.write(str(file := tmp_path / f"m.{suffix}"))
+    assert m.unit.active and not other.unit.active and file.stat().st_size
+    if suffix in ("lp", "mps"):
+        assert rg.solve(rg.formulate(rg.load(file), "plain")).objective == pytest.approx(8)
+
+
+def test_a_boolean_gets_a_binary_and_logic_may_stand_in_the_objective(m):
+    m.proud = pyo.BooleanVar()
+    m.rule = pyo.LogicalConstraint(expr=m.proud.implies(m.small.indicator_var))
+    m.profit.expr += 5 * pyo.count_if(m.proud)
+    transform(m)
+    assert solved(m) == pytest.approx(9) and m.proud.get_associated_binary().value == 1
+
+
+def test_a_fixed_boolean_fixes_its_binary(m):
+    m.no, m.bonus = pyo.BooleanVar(), pyo.Var(domain=pyo.Binary)
+    m.no.associate_binary_var(m.bonus)
+    m.no.fix(False)
+    m.profit.expr += 100 * m.bonus
+    transform(m)
+    assert solved(m) == pytest.approx(8)
+
+
+def test_gaps_and_ordered_sets_become_rows(m):
+    m.x.domain = pyo.RangeSet(0, 3, 0) | pyo.RangeSet(6, 9, 0)
+    m.y = pyo.Var([0, 1], bounds=(0, 2))
+    m.one = pyo.SOSConstraint(var=m.y, sos=1)
+    m.profit.expr += sum(m.y.values())
+    transform(m)
+    assert solved(m) == pytest.approx(8) and m.x.value == pytest.approx(9)
+
+
+def test_nonlinear_rows_stay_true(m):
+    """At points on a grid, the new rows hold exactly where the user's own do."""
+    m.x.bounds = m.cost.bounds = (0, 10)
+    m.small.curve = pyo.Constraint(expr=m.x * m.cost <= 8)
+    m.large.row.set_value(m.cost >= pyo.exp(m.x / 5) + abs(m.x - 3))
+    own = {d: list(d.component_data_objects(pyo.Constraint)) for d in (m.small, m.large)}
+    transform(m, formulation="big-m")
+    assert not len(m.relaxgeo.added) and not len(m.relaxgeo.spare)
+    seen = set()
+    for m.x.value, m.cost.value, on in itertools.product(range(11), range(11), (0, 1)):
+        m.large.binary_indicator_var.value, m.small.binary_indicator_var.value = on, 1 - on
+        truths = [
+            all(min(row.lslack(), row.uslack()) > -1e-9 for row in rows)
+            for rows in (own[m.large if on else m.small], m.relaxgeo.rows.values())
+        ]
+        seen.add((on, *truths))
+    assert seen == {(on, truth, truth) for on in (0, 1) for truth in (False, True)}
+
+
+def unbounded(m):
+    m.x.setub(None)
+    m.cost.setub(None)
+    m.market.deactivate()
+
+
+def open_curve(m):
+    m.free = pyo.Var()
+    m.large.curve = pyo.Constraint(expr=m.free**2 * m.x <= 3)
+
+
+def sine(m):
+    m.large.wave = pyo.Constraint(expr=pyo.sin(m.x) <= 0)
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "words"),
+    [
+        (unbounded, {}, "has no upper bound"),
+        (open_curve, {}, "free"),
+        (sine, {}, "sin"),
+        (bool, {"formulation": "hul"}, "Did you mean"),
+        (bool, {"targets": ["unit"]}, "no targets"),
+        (bool, {"bigM": {None: 3}}, "one number"),
+        (bool, {"time_limit": 3}, "no option"),
+        (bool, {"methods": {"nothing*": "hull"}}, "No disjunction matches"),
+    ],
+)
+def test_a_failure_leaves_the_model_untouched(m, change, options, words):
+    m.proud = pyo.BooleanVar()
+    m.rule = pyo.LogicalConstraint(expr=m.proud.implies(m.small.indicator_var))
+    change(m)
+    before = printed(m)
+    with pytest.raises(rg.RelaxgeoError, match=words):
+        transform(m, **options)
+    assert printed(m) == before and m.proud.get_associated_binary() is None
+
+
+def test_bigm_serves_only_where_bounds_do_not(m):
+    assert transform(m.clone(), bigM=500).method == "multi-m"
+    unbounded(m)
+    with pytest.warns(rg.RelaxgeoWarning) as said:
+        assert transform(m, bigM=5000).M == 5000
+    assert any("takes your bigM" in str(w.message) for w in said)
+
+
+def test_mutable_parameters_are_named(m):
+    m.most = pyo.Param(initialize=10, mutable=True)
+    m.market.set_value(m.x <= m.most)
+    with pytest.warns(rg.RelaxgeoWarning, match="present values of most"):
+        transform(m)
+
+
+def test_a_transformed_model_can_be_read_again(m):
+    transform(m, formulation="hull")
+    assert rg.solve(rg.formulate(rg.from_pyomo(m), "plain")).objective == pytest.approx(8)
