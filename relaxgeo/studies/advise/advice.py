@@ -18,7 +18,7 @@ from ...solvers.backends import Settings
 from ..plumbing.workers import Crew
 from ..rank import Ranking
 from .candidates import Field, Trial, Workshop
-from .race import TICK, finished, lag, pace, race
+from .race import TICK, finished, lag, pace, race, spent, typical
 from .screening import finalists
 
 SECONDS = 60
@@ -128,16 +128,15 @@ def _fastest(field: Field, done: Sequence[Trial], sound: Sequence[Trial]) -> tup
     ahead = [row for row in done if len(row.repeats) == seeds]
     lead = min(map(pace, ahead))
     close = sorted((row for row in ahead if pace(row) <= CLOSE * lead + TICK), key=pace)
-    if len(close) > 1 and lead < 2 * TICK:
+    if len(close) > 1 and max(map(typical, close)) < 2 * TICK:
         caveat = (
             "These runs are too short to tell apart, so the LP bound and the size decided. "
             "A larger instance would say more."
         )
         return min(close, key=field.burden), "easy", caveat
     best = next((row for row in close if row.candidate in field.usual), close[0])
-    own = best.solution.seconds if best.solution else 0
     stopped = [row for row in sound if not finished(row.solution) and row.candidate in field.usual]
-    if early := [r.name for r in stopped if not r.solution or r.solution.seconds < 0.95 * own]:
+    if early := [r.name for r in stopped if spent(r) < 0.95 * spent(best)]:
         return best, "short", f"The race was too short to give {' and '.join(early)} as long."
     if others := [row.name for row in close if row is not best]:
         return best, "close", f"It is too close to tell from {' and '.join(others)}."
@@ -161,9 +160,9 @@ def _story(row: Trial) -> str:
     if found is None:
         return f"{row.name} {'had no time to run' if row.formulation else 'could not be made'}"
     if finished(found):
-        seeds = f" over {len(row.repeats) + 1} seeds" * bool(row.repeats)
-        what = "" if found.status == "optimal" else f" to find the model {found.status}"
-        return f"{row.name} took {pace(row):.2f} s{seeds}{what}"
+        seeds = f", over {len(row.repeats) + 1} seeds" * bool(row.repeats)
+        what = "" if found.status == "optimal" else f", and is {found.status}"
+        return f"{row.name} took {pace(row):.2f} s to make and solve{seeds}{what}"
     if found.status == "invalid":
         return f"{row.name} gave no valid answer"
     gap = "no solution" if not found.values else "no bound"

@@ -57,6 +57,7 @@ class Trial(SolveRow):
     """A candidate with its LP bound and, if it raced, its longest run on the solver's own seed."""
 
     candidate: Candidate = field(kw_only=True)
+    making: float = 0.0  # seconds, its forms included
     repeats: tuple[Solution, ...] = ()  # on other seeds
 
     @cached_property
@@ -73,19 +74,26 @@ class Workshop:
 
     def __init__(self, model: Model, recipe: Recipe, settings: Settings) -> None:
         self.model, self.recipe, self.settings = model, recipe, settings
-        self._prepared: dict[object, Model] = {((), ()): model}
+        self._prepared: dict[object, Model] = {}
+        self._spent: dict[object, float] = {}  # on each shared step, the first time
 
-    def _made(self, candidate: Candidate) -> Formulation | None:
-        options, forms = self.recipe.options, candidate.name.forms
-        steps = {"flatten": candidate.flatten, "multiply": candidate.multiply}
-        recipe = replace(self.recipe, options=replace(options, methods=candidate.methods), **steps)  # type: ignore[arg-type]
-        if (key := tuple(steps.values())) not in self._prepared:
-            limit = min(GROWTH * len(self.model.paths), recipe.limit)
-            self._prepared[key] = replace(recipe, limit=limit).prepare(self.model)
-        prepared = self._prepared[key]
-        if not set(forms) <= set(recipe.in_form(prepared, forms).lineage.form.split("+")):
-            return None
-        return recipe.formulate(prepared, str(candidate.name))
+    def _made(self, candidate: Candidate) -> tuple[Formulation, float] | None:
+        options = replace(self.recipe.options, methods=candidate.methods)
+        steps = candidate.flatten, candidate.multiply
+        recipe = replace(self.recipe, options=options, flatten=steps[0], multiply=steps[1])
+        forms, seconds = candidate.name.forms, 0.0
+        for k in range(len(forms) + 1):
+            start = time.monotonic()
+            if steps not in self._prepared:
+                limit = min(GROWTH * len(self.model.paths), recipe.limit)
+                self._prepared[steps] = replace(recipe, limit=limit).prepare(self.model)
+            form = recipe.in_form(self._prepared[steps], forms[:k]).lineage.form
+            seconds += self._spent.setdefault((steps, forms[:k]), time.monotonic() - start)
+            if not set(forms[:k]) <= set(form.split("+")):
+                return None
+        start = time.monotonic()
+        made = recipe.formulate(self._prepared[steps], str(candidate.name))
+        return made, seconds + time.monotonic() - start
 
     def screened(self, task: tuple[Candidate, float]) -> Trial | None:
         """None if one of its forms changes nothing."""
@@ -94,12 +102,11 @@ class Workshop:
         try:
             with deadline(seconds, LATE):
                 checkpoint()
-                if (made := self._made(candidate)) is None:
+                if (result := self._made(candidate)) is None:
                     return None
-                row = replace(row, formulation=made)
-                found = solve_with(
-                    made, replace(self.settings, time_limit=checkpoint()), True, hurried=True
-                )
+                row = replace(row, formulation=result[0], making=result[1])
+                settings = replace(self.settings, time_limit=checkpoint())
+                found = solve_with(result[0], settings, relax=True, hurried=True)
                 if found.status == "no-solution":
                     raise LimitError(LATE)
                 return replace(row, relaxation=found)

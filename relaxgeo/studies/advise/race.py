@@ -24,18 +24,27 @@ def finished(found: Solution | None) -> bool:
     return found is not None and found.status in ("optimal", "infeasible", "unbounded")
 
 
+def spent(row: Trial) -> float:
+    """Its making counts too, since every new instance pays for that."""
+    return row.making + (row.solution.seconds if row.solution else 0.0)
+
+
 def record(field: Field) -> float:
     """The least time in which one has finished."""
-    rows = field.sound(field.rows.values())
-    return min(
-        (r.solution.seconds for r in rows if r.solution and finished(r.solution)), default=math.inf
+    done = (row for row in field.sound(field.rows.values()) if finished(row.solution))
+    return min(map(spent, done), default=math.inf)
+
+
+def typical(row: Trial) -> float:
+    """The seconds of a solve, over the seeds. One that was stopped counts as half as long again."""
+    return (
+        geometric_mean((s.seconds + TICK) * (1 if finished(s) else 1.5) for s in runs_of(row))
+        - TICK
     )
 
 
-def pace(row: Trial, seeds: int = SEEDS + 1) -> float:
-    """Its typical seconds. A run that was stopped counts as half as long again."""
-    runs = runs_of(row)[:seeds]
-    return geometric_mean((s.seconds + TICK) * (1 if finished(s) else 1.5) for s in runs) - TICK
+def pace(row: Trial) -> float:
+    return row.making + typical(row)
 
 
 def lag(field: Field, row: Trial) -> float:
@@ -56,9 +65,9 @@ def heat(field: Field, rows: Sequence[Trial], seconds: float) -> None:
 
     def tasks() -> Iterator[tuple[Trial, int, float]]:
         for row in (field.rows[row.candidate] for row in rows):
-            best, spent = record(field), row.solution.seconds if row.solution else 0.0
+            best, had = record(field), row.solution.seconds if row.solution else 0.0
             limit = min(seconds, max(2 * best, 1.0), field.left())
-            worthwhile = limit > 1.1 * spent and (best == math.inf or limit > best / 2)
+            worthwhile = limit > 1.1 * had and (best == math.inf or limit > best / 2)
             if worthwhile and not finished(row.solution):
                 yield row, 0, limit
 
@@ -92,7 +101,7 @@ def race(field: Field, runners: Sequence[Trial]) -> None:
             # No advice should lose to the usual two for want of trying, so they go first.
             due = sorted(standing(runners), key=lambda row: row.candidate not in field.usual)
             ample = field.left() > 4 * best * turns(len(due))
-            due = [row for row in due if _had_less(row, best * (1.6 if ample else 1))]
+            due = [row for row in due if spent(row) < best * (1.6 if ample else 1)]
             heat(field, due, best * (2 if ample else 1.1))
             _repeat(field, standing(runners))
 
@@ -102,17 +111,13 @@ def _ran_out(row: Trial, seconds: float) -> bool:
     return row.solution is None or row.solution.seconds > seconds / 2
 
 
-def _had_less(row: Trial, seconds: float) -> bool:
-    return row.solution is None or row.solution.seconds < seconds
-
-
 def _repeat(field: Field, rows: Sequence[Trial]) -> None:
     rows = [row for row in rows if finished(row.solution)]
     for seed in range(1, SEEDS + 1):
         rows = sorted(field.sound(field.rows[row.candidate] for row in rows), key=pace)
         lead = pace(rows[0]) + TICK if rows else 0
         rows = [row for row in rows if pace(row) < lead * (1 + 1.5 / seed)]
-        while len(rows) > 1 and 1.3 * sum(map(pace, rows)) > field.left() * field.lanes:
+        while len(rows) > 1 and 1.3 * sum(map(typical, rows)) > field.left() * field.lanes:
             rows.remove(next((r for r in rows[:0:-1] if r.candidate not in field.usual), rows[-1]))
         if len(rows) < 2 or lead < 3 * TICK:
             return

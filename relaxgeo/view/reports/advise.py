@@ -5,7 +5,7 @@ import shlex
 
 from ...studies.advise.advice import Advice
 from ...studies.advise.candidates import Trial, runs_of
-from ...studies.advise.race import finished, pace
+from ...studies.advise.race import finished, typical
 from ..cells import NOTHING, percent_cell
 from ..tables import Table
 from .common import Json, json_of, model_notes, reason_notes, size_columns, sizes_json, table_of
@@ -25,14 +25,16 @@ def _gap(row: Trial) -> float | None:
 def _advice_table(advice: Advice) -> Table:
     raced = [row for row in advice.rows if row.solution or row is advice[0]]
     sizes, counts = size_columns([row.formulation for row in raced])
-    header = ["formulation", *sizes, "LP bound", "status", "gap", "seconds", "seeds"]
+    header = ["formulation", *sizes, "LP bound", "status", "gap", "making", "solving", "seeds"]
     rows = []
     for row, count in zip(raced, counts, strict=True):
         found, seconds = row.solution, NOTHING
         if found is not None:
-            seconds = f"{pace(row):.2f}" if finished(found) else f">{found.seconds:.2f}"
+            seconds = f"{typical(row):.2f}" if finished(found) else f">{found.seconds:.2f}"
         cells = [row.name, *count, number_cell(row.lp_bound), found.status if found else NOTHING]
-        rows.append([*cells, percent_cell(_gap(row)), seconds, str(len(runs_of(row)))])
+        rows.append(
+            [*cells, percent_cell(_gap(row)), f"{row.making:.2f}", seconds, str(len(runs_of(row)))]
+        )
     notes = reason_notes((row.name, _reason(row)) for row in advice.rows)
     if rest := sum(bool(row.relaxation) for row in advice.rows if row not in raced):
         notes.insert(0, f"{rest} more did not race, for their LP bound, size or LP time.")
@@ -40,7 +42,7 @@ def _advice_table(advice: Advice) -> Table:
     notes += [*rough, *(f"Conflict: {text}" for text in advice.conflicts())]
     notes += [f"Advice: {shlex.join(advice.options)}", advice.reason]
     words = (0, header.index("status"))
-    return Table("The race, in floating point", header, rows, notes, words, bool(rough))
+    return Table("The race, in floating point and seconds", header, rows, notes, words, bool(rough))
 
 
 @json_of.register
@@ -54,6 +56,7 @@ def _advice_json(advice: Advice) -> Json:
             "status": row.solution and row.solution.status,
             "objective": row.solution and row.solution.objective,
             "seconds": row.solution and round(row.solution.seconds, 3),
+            "making": round(row.making, 3),
             "repeats": [round(found.seconds, 3) for found in row.repeats],
             "gap": None if _gap(row) == math.inf else _gap(row),
             "approximate": row.formulation and row.formulation.approximate,
