@@ -4,7 +4,7 @@ READY := .venv/ready
 
 OLDEST := .venv/oldest
 
-.PHONY: test slow browser oldest lint figures benchmark notebooks
+.PHONY: test slow browser oldest lint figures benchmark solve-times notebooks
 
 test: lint
 	$(BIN)/pytest -q -n auto
@@ -37,6 +37,9 @@ notebooks: $(READY)
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/run.py
+
+solve-times: $(READY)
+	$(BIN)/python benchmarks/solve_times.py
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

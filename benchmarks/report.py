@@ -120,13 +120,16 @@ def plot(traced, contestants):
     figure.savefig(ROOT / "figures" / "speed.png", dpi=150, metadata={"Software": None})
 
 
-def publish(traced, others, contestants):
-    page = ROOT / "docs" / "speed.md"
-    tables = {"Model": shadow_table(traced, contestants), "Ratio": target_table(traced, others)}
+def rewrite(name, *tables):
+    """Each table replaces the one on the page that has the same first heading."""
+    page = ROOT / "docs" / name
     text = page.read_text()
-    for first, table in tables.items():
-        text = re.sub(
-            rf"^\| {first} \|.*\n(\|.*\n)*", lambda _, t=table: t + "\n", text, flags=re.M
-        )
+    for table in tables:
+        start = re.escape(table[: table.index("|", 1) + 1])
+        text = re.sub(rf"^{start}.*\n(\|.*\n)*", lambda _, t=table: t + "\n", text, flags=re.M)
     page.write_text(text)
+
+
+def publish(traced, others, contestants):
+    rewrite("speed.md", shadow_table(traced, contestants), target_table(traced, others))
     plot(traced, contestants)

@@ -4,7 +4,7 @@ import pytest
 
 import relaxgeo as rg
 
-from support import brute_optimum, milp_optimum, quietly, random_model
+from support import admitted, brute_optimum, milp_optimum, quietly, random_model, solutions
 
 
 def two_inner():
@@ -101,3 +101,40 @@ def test_steps_that_make_no_sense_are_refused():
         rg.basic_steps(rg.basic_steps(two_inner()), only="Y")
     with pytest.raises(rg.InputError, match="Did you mean"):
         rg.basic_steps(two_inner(), only="W3")
+
+
+def periods(count):
+    items = []
+    for t in range(count):
+        x = rg.Var(f"x{t}", 0, 9)
+        inner = rg.one_of(rg.Disjunct(f"W[{t}]", x <= 1), rg.Disjunct(f"notW[{t}]", x >= 2))
+        items += [
+            rg.one_of(rg.Disjunct(f"A[{t}]", x <= 3, inner), rg.Disjunct(f"notA[{t}]", x >= 6)),
+            rg.one_of(rg.Disjunct(f"B[{t}]", x <= 7), rg.Disjunct(f"notB[{t}]", x >= 8)),
+        ]
+    return rg.Model(items[::2], items[::-2])
+
+
+def test_patterns_take_the_steps_that_names_would():
+    model = by_names = periods(2)
+    for t in range(2):
+        by_names = rg.multiply(by_names, f"A[{t}]", f"B[{t}]")
+    assert set(rg.multiply(model, "A[*]", "B[*]").paths) == set(by_names.paths)
+    assert set(rg.basic_steps(model, "W[*]").paths) == set(rg.basic_steps(model).paths)
+    made = rg.formulate(model, "hull", flatten="W[*]", multiply=[("A[*]", "B[*]")])
+    assert admitted(made) == solutions(model)
+
+
+def test_a_certificate_replays_patterns(tmp_path):
+    made = rg.formulate(periods(2), "hull", flatten="W[*]", multiply=[("A[*]", "B[*]")])
+    rg.save_certificate(tmp_path / "c.json", rg.project(made, "x0", "x1"))
+    assert rg.verify_certificate(tmp_path / "c.json", periods(2))
+    with pytest.raises(rg.CertificateError):
+        rg.verify_certificate(tmp_path / "c.json", periods(3))
+
+
+def test_patterns_that_pair_nothing_say_so():
+    with pytest.raises(rg.InputError, match="share a variable"):
+        rg.multiply(periods(2), "A[*]", "A[*]")
+    with pytest.raises(rg.InputError, match="nothing to flatten"):
+        rg.basic_steps(periods(2), "B[*]")

@@ -10,7 +10,7 @@ from typing import Any
 from ...effort import deadline, seconds_or_inf
 from ...errors import LimitError, Note, SolverError
 from ...model.gdp import Model, checked_model
-from ...rational import coefficient_text, exact_text
+from ...rational import Q, coefficient_text
 from ...reformulate.formulation import Formulation
 from ...reformulate.recipes import Recipe, options_of
 from ...rewrite.linearize import coarse_tolerance
@@ -34,15 +34,29 @@ class Advice(Ranking):
 
     rows: tuple[Trial, ...]
 
-    def __init__(
-        self, field: Field, rows: Sequence[Trial], verdict: str, reason: str, words: Sequence[str]
-    ) -> None:
+    def __init__(self, field: Field, rows: Sequence[Trial], verdict: str, reason: str) -> None:
         super().__init__(rows, field.model.maximizing, False)
         assert rows[0].formulation is not None
         self.formulation: Formulation = rows[0].formulation
-        self.options = [*rows[0].candidate.words, *words]
         self.verdict, self.reason = verdict, reason
         self.unchanged = rows[0].candidate == field.usual[0]
+
+    @property
+    def tolerance(self) -> Q | None:
+        return getattr(self.formulation.model.lineage.approximation, "tolerance", None)
+
+    @property
+    def options(self) -> list[str]:
+        """The words that make the formulation again, in `solve` or `export`."""
+        made = self.formulation
+        given = {
+            "--big-m": None if made.options.M is None else made.M,
+            "--tolerance": self.tolerance,
+        }
+        more = (
+            word for key, v in given.items() if v is not None for word in (key, coefficient_text(v))
+        )
+        return [*self.rows[0].candidate.words, *more]
 
 
 def advise(
@@ -78,14 +92,14 @@ def advise(
                 real = (error for error in errors if not isinstance(error, LimitError))
                 raise next(real, LimitError(_too_short(seconds)))
             race(field, runners)
-    return _advice(field, runners, tolerance)
+    return _advice(field, runners)
 
 
 def _too_short(seconds: float) -> str:
     return f"No formulation could be made in {seconds:g} s. Raise the time limit."
 
 
-def _advice(field: Field, runners: Sequence[Trial], tolerance: object) -> Advice:
+def _advice(field: Field, runners: Sequence[Trial]) -> Advice:
     raced = [field.rows[row.candidate] for row in runners]
     sound = field.sound(raced)
     sound = [r for r in sound if r.formulation and not r.formulation.M_too_small] or sound
@@ -103,12 +117,6 @@ def _advice(field: Field, runners: Sequence[Trial], tolerance: object) -> Advice
             0, "The model is best left as it is" + ", with big-M" * bool(field.model.nesting)
         )
     reason = " ".join([*(f"{fact}." for fact in facts), caveat]).strip()
-    assert best.formulation is not None
-    words = []
-    if best.formulation.options.M is not None and best.formulation.M is not None:
-        words += ["--big-m", coefficient_text(best.formulation.M)]
-    if (lines := best.formulation.model.lineage.approximation) and tolerance is not None:
-        words += ["--tolerance", exact_text(lines.tolerance)] if hasattr(lines, "tolerance") else []
 
     def place(row: Trial) -> tuple[object, ...]:
         seconds = pace(row) if finished(row.solution) else 0
@@ -120,7 +128,7 @@ def _advice(field: Field, runners: Sequence[Trial], tolerance: object) -> Advice
             lag(field, row),
         )
 
-    return Advice(field, sorted(field.rows.values(), key=place), verdict, reason, words)
+    return Advice(field, sorted(field.rows.values(), key=place), verdict, reason)
 
 
 def _fastest(field: Field, done: Sequence[Trial], sound: Sequence[Trial]) -> tuple[Trial, str, str]:
@@ -135,12 +143,12 @@ def _fastest(field: Field, done: Sequence[Trial], sound: Sequence[Trial]) -> tup
         )
         return min(close, key=field.burden), "easy", caveat
     best = next((row for row in close if row.candidate in field.usual), close[0])
+    others = " and ".join(row.name for row in close if row is not best)
+    caveat = f"It is too close to tell from {others}." * bool(others)
     stopped = [row for row in sound if not finished(row.solution) and row.candidate in field.usual]
-    if early := [r.name for r in stopped if spent(r) < 0.95 * spent(best)]:
-        return best, "short", f"The race was too short to give {' and '.join(early)} as long."
-    if others := [row.name for row in close if row is not best]:
-        return best, "close", f"It is too close to tell from {' and '.join(others)}."
-    return best, "clear", ""
+    if early := " and ".join(row.name for row in stopped if CLOSE * spent(row) < spent(best)):
+        return best, "short", f"The race was too short to give {early} as long. {caveat}"
+    return best, "close" if others else "clear", caveat
 
 
 def _furthest(field: Field, sound: Sequence[Trial]) -> tuple[Trial, str, str]:

@@ -235,8 +235,8 @@ def _next(found: Diagnosis) -> Iterator[Block]:
     if found.model.is_linear:
         yield f"Write {better.name}, the smallest formulation with nearly all the gain:"
         yield command("export", "-f", better.name, "-o", "better.mps")
-    yield "A tighter formulation need not solve faster. Race the two:"
-    yield command("solve", "-f", found.ranked[0].name, "-f", better.name, *coarse)
+    yield "A tighter formulation need not solve faster. Find the one that does:"
+    yield command("advise")
     if found.oversized or found.impossible:
         yield "List all that can be tightened, and why:"
         yield command("tighten")
