@@ -41,6 +41,7 @@ class Change(NamedTuple):
     given: Fraction | None
     enough: Fraction | None
     reasons: Reasons
+    row: str | None = None  # with the new coefficient, which may move its constant too
 
     @property
     def reason(self) -> str:
@@ -197,12 +198,15 @@ class _Tightener:
             return row
         used = (self.ranges.end((), (x.name, a > 0)) for x, a in h.terms.items() if x not in large)
         cause = End(ZERO, None, [end for end in used if end])
-        for x, a in large.items():
-            self._note("coefficient", x.name, str(row), abs(a), most, cause=cause)
         terms = {**h.terms, **{x: most if a > 0 else -most for x, a in large.items()}}
         h = Expr(terms, h.constant + sum(a - most for a in large.values() if a > 0))
         origin = Origin("{row}, tightened from {source}", row)
-        return replace(row, body=h if row.sense == "<=" else -h, origin=origin)
+        new = replace(row, body=h if row.sense == "<=" else -h, origin=origin)
+        for x, a in large.items():
+            sizes = to_fraction(abs(a)), to_fraction(most)
+            why = Reasons.of(cause)
+            self.changes.append(Change("coefficient", x.name, str(row), *sizes, why, str(new)))
+        return new
 
 
 def _is_said(h: Expr) -> bool:

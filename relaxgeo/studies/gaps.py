@@ -21,7 +21,7 @@ from ..model.gdp import Model
 from ..model.patterns import family
 from ..model.spelling import bound_statement
 from ..model.terms import Term
-from ..rational import Q, coefficient_text, to_float
+from ..rational import Q, to_float
 from ..reformulate.formulation import Formulation
 from ..reformulate.sources import Source
 from ..rewrite.tighten import Change
@@ -225,7 +225,7 @@ def _oversized(model: Model, changes: Sequence[Change]) -> Iterator[Oversized]:
             continue
         if c.kind == "coefficient" and c.given:
             factor = to_float(c.given / c.enough)
-            remedy = f"{coefficient_text(Q(c.enough))} for the M of {c.name} in {c.where}"
+            remedy = str(c.row)
         elif c.name in heirs and not c.where and c.given is not None:
             x, upper = model[c.name], c.kind == "upper"
             other = ends.get((c.name, "lower" if upper else "upper"), x.lower if upper else x.upper)

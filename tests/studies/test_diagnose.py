@@ -36,6 +36,12 @@ def test_a_flat_file_is_recovered(cli):
     assert "f <= 30 under Bounds" in out and "whose M is 100000" in out and "closes 100.0%" in out
 
 
+def test_a_smaller_m_comes_with_its_whole_row():
+    f, y = rg.Var("f", 0, 20), rg.Var("y", 0, 1, integer=True)
+    found = rg.diagnose(rg.Model(f + 10_000 * y <= 10_015, maximize=f + 9 * y))
+    assert [one.remedy for one in found.oversized] == ["f + 5 y <= 20"]
+
+
 def test_an_open_job_shop_gets_a_finite_picture():
     starts, end = [rg.Var(f"t{k}", 0, 20) for k in range(3)], rg.Var("end")
     orders = [
