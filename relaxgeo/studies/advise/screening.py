@@ -18,7 +18,7 @@ from ...model.gdp import Model
 from ...model.patterns import family_pattern
 from ...reformulate.catalogue import PLAIN, Name
 from .candidates import Candidate, Field, Trial, Workshop
-from .race import heat
+from .race import heat, record
 
 SHARE = 0.4  # of the time, at most
 FAMILIES, STEPS, FINALISTS = 4, 6, 4
@@ -62,15 +62,18 @@ class _Walk:
         self.field, self.model = field, field.model
         self.end = time.monotonic() + SHARE * field.left()
 
-    def tried(self, candidates: Iterable[Candidate], seconds: float | None = None) -> list[Trial]:
+    def tried(
+        self, candidates: Iterable[Candidate], share: float = 1 / 2, seconds: float = 0
+    ) -> list[Trial]:
         """Those that differ from a simpler one, and have a bound."""
         field, wanted = self.field, list(dict.fromkeys(candidates))
 
         def tasks() -> Iterator[tuple[Candidate, float]]:
             for candidate in wanted:
                 left = self.end - time.monotonic()
-                if candidate not in field.rows and (seconds is not None or left > 0):
-                    yield candidate, left / 2 if seconds is None else seconds
+                if candidate not in field.rows and (seconds or left > 0):
+                    # What takes longer to make than another to solve cannot win.
+                    yield candidate, seconds or min(share * left, max(3 * record(field), 2))
 
         for (candidate, _), row in field.in_turns(Workshop.screened, tasks()):
             if isinstance(row, RelaxgeoError):
@@ -86,7 +89,7 @@ class _Walk:
         field, flat = self.field, not self.model.nesting
         base: tuple[str, ...] = ("recovered",) * flat
         usual = [Candidate(Name(PLAIN if flat else "big-m")), Candidate(Name("hull", base))]
-        self.tried(usual, 0.3 * field.left())
+        self.tried(usual, seconds=max(0.3 * field.left(), 1e-9))
         field.usual = [c for c in usual if c in field.rows]
         if flat:
             self.tried([Candidate(Name(PLAIN, ("tightened",)))])
@@ -120,7 +123,7 @@ class _Walk:
         name = first.candidate.name
         by_lps = (*(form for form in name.forms if form != "tightened"), "lp-tightened")
         others = [name._replace(method=method) for method in ("p-split", "tight-m")]
-        self.tried(map(Candidate, [*others, name._replace(forms=by_lps)]))
+        self.tried(map(Candidate, [*others, name._replace(forms=by_lps)]), 1 / 6)
 
     def mix(self, start: Trial, methods: Sequence[str]) -> None:
         assert start.formulation is not None

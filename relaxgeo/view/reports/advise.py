@@ -3,6 +3,7 @@
 import math
 import shlex
 
+from ...errors import LimitError
 from ...studies.advise.advice import Advice
 from ...studies.advise.candidates import Trial, runs_of
 from ...studies.advise.race import finished, typical
@@ -35,9 +36,11 @@ def _advice_table(advice: Advice) -> Table:
         rows.append(
             [*cells, percent_cell(_gap(row)), f"{row.making:.2f}", seconds, str(len(runs_of(row)))]
         )
-    notes = reason_notes((row.name, _reason(row)) for row in advice.rows)
-    if rest := sum(bool(row.relaxation) for row in advice.rows if row not in raced):
-        notes.insert(0, f"{rest} more did not race, for their LP bound, size or LP time.")
+    late = [row for row in advice.rows if isinstance(row.error, LimitError) and row not in raced]
+    notes = reason_notes((row.name, _reason(row)) for row in advice.rows if row not in late)
+    if rest := sum(bool(row.relaxation) for row in advice.rows if row not in raced) + len(late):
+        slow = f" {len(late)} of them took too long to make and bound." * bool(late)
+        notes.insert(0, f"{rest} more did not race, for their LP bound, size or time.{slow}")
     rough = model_notes(advice.formulation.model)
     notes += [*rough, *(f"Conflict: {text}" for text in advice.conflicts())]
     notes += [f"Advice: {shlex.join(advice.options)}", advice.reason]
