@@ -113,9 +113,8 @@ def _advice(field: Field, runners: Sequence[Trial]) -> Advice:
     usual = [field.rows[c] for c in field.usual]
     facts = [_story(row) for row in (best, *(row for row in usual if row is not best))]
     if best is usual[0]:
-        facts.insert(
-            0, "The model is best left as it is" + ", with big-M" * bool(field.model.nesting)
-        )
+        how = ", with big-M" * bool(field.model.nesting)
+        facts.insert(0, f"The model {'is' if done else 'seems'} best left as it is{how}")
     reason = " ".join([*(f"{fact}." for fact in facts), caveat]).strip()
 
     def place(row: Trial) -> tuple[object, ...]:
@@ -174,5 +173,9 @@ def _story(row: Trial) -> str:
     if found.status == "invalid":
         return f"{row.name} gave no valid answer"
     gap = "no solution" if not found.values else "no bound"
-    gap = gap if found.gap is None else f"a gap of {found.gap:.1%}"
+    gap = (
+        gap
+        if found.gap is None
+        else f"a gap of {'over ' * (found.gap > 10)}{min(found.gap, 10):.1%}"
+    )
     return f"{row.name} was stopped at {found.seconds:.1f} s, with {gap}"

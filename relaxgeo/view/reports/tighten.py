@@ -18,7 +18,7 @@ def _number(value: Fraction | None) -> str:
 
 
 def change_cells(change: Change) -> list[str]:
-    kind, name, where, given, enough, _ = change
+    kind, name, where, given, enough, *_ = change
     numbers = ["", ""] if enough is None else [_number(given), _number(enough)]
     what = {"inherited": f"{name} is inherited", "impossible": f"{name} cannot hold"}.get(kind)
     what = what or f"{kind}{' bound' * (kind != 'coefficient')} of {name}"
