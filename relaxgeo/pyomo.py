@@ -5,6 +5,7 @@ worked is the block put on the model, and are the rows that it replaces deactiva
 """
 
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from numbers import Real
@@ -56,18 +57,19 @@ class Transformation(pyo.Transformation):  # type: ignore[misc]
         self, m: Any, formulation: str | None = None, bigM: object = None, **options: Any
     ) -> Formulation:
         check_concrete(m, "gdp.relaxgeo")
-        _check(formulation, bigM, options)
+        _check(m, formulation, bigM, options)
         importer = Importer(m)
         made = _formulated(importer.model(), formulation, bigM, options)
-        writer = Writer(made)
-        changes = list(_written(writer, importer))
-        everywhere = (pyo.Block, gdp.Disjunct)
-        if mutable := [
-            p.name for p in m.component_objects(pyo.Param, descend_into=everywhere) if p.mutable
-        ]:
+        goals = [part for part in importer.parts(True) if part.ctype is pyo.Objective]
+        odd = [goal for goal in goals if not _is_algebra(goal.expr)]
+        writer = Writer(made, objective=bool(odd))
+        changes = [*_written(writer, importer), *(goal.deactivate for goal in odd)]
+        if odd:
+            writer.add_objective()
+        if frozen := _frozen(m):
             warnings.warn(
-                f"The new rows hold the present values of {listing(mutable)}. "
-                "After a change to them, transform a fresh copy of the model.",
+                f"The new rows hold the present values of {listing(frozen)}. "
+                "To change or unfix any, transform a fresh copy of the model.",
                 RelaxgeoWarning,
                 stacklevel=3,
             )
@@ -77,11 +79,25 @@ class Transformation(pyo.Transformation):  # type: ignore[misc]
         return made
 
 
-def _check(name: object, M: object, options: dict[str, Any]) -> None:
-    if options.pop("targets", None) is not None:
+def _frozen(m: Any) -> list[str]:
+    """What a user may change between solves, and `gdp.bigm` would follow."""
+    everywhere = {"descend_into": (pyo.Block, gdp.Disjunct), "active": True}
+    variables = (m.component_data_objects(kind, **everywhere) for kind in (pyo.Var, pyo.BooleanVar))
+    names = [p.name for p in m.component_objects(pyo.Param, **everywhere) if p.mutable]
+    return names + [
+        x.name
+        for some in variables
+        for x in some
+        if x.fixed and x.local_name != "binary_indicator_var"
+    ]
+
+
+def _check(m: Any, name: object, M: object, options: dict[str, Any]) -> None:
+    # Rows elsewhere may read a block's inner indicators, which changes what those mean.
+    if options.pop("targets", None) is not None or m.parent_block() is not None:
         raise InputError(
-            "gdp.relaxgeo reformulates all of a model, and takes no targets. Apply it to one "
-            'block, or give some disjunctions a method of their own: methods={"W[*": "hull"}.'
+            "gdp.relaxgeo reformulates a whole model, and takes no targets and no single block. "
+            'To treat some disjunctions otherwise, give methods={"W[*": "hull"}.'
         )
     if not isinstance(M, Real | None):
         raise InputError("gdp.relaxgeo finds an M for each row. Give bigM one number, or none.")
@@ -127,21 +143,31 @@ def _written(writer: Writer, importer: Importer) -> Iterator[Callable[[], object
             own[tie.name] = binary
         if binary is not None and truth is not None and not binary.fixed:
             block.rows.add(binary == int(truth))
-    writer.fill(own)
+    kept, skipped = _unchanged(writer.formulation, importer)
+    writer.fill(own, skipped)
     # Some of Pyomo's writers look for variables on active blocks only.
     if hidden := [x for x in (*own.values(), *binaries) if _is_hidden(x)]:
         block.hidden = pyo.Reference(list({id(x): x for x in hidden}.values()))
     for name in _forgotten(writer.formulation):
         if (x := own.get(name)) is not None:  # a solver gives values only to what it is sent
             block.rows.add(x == block.spare.add())
-    for part in importer.places.everything():
-        if part.ctype in REPLACED:
+    for part in (*importer.parts(True), *importer.parts(False)):
+        if part.ctype in REPLACED and id(part) not in kept:
             yield part.deactivate
-        elif part.ctype is pyo.Objective and not _is_algebra(part.expr):
-            writer.add_objective()
-            yield part.deactivate
-    for disjunct in importer.places.disjuncts.values():
-        yield disjunct._deactivate_without_fixing_indicator
+    for scope in importer.scopes.values():
+        yield scope.block._deactivate_without_fixing_indicator
+
+
+def _unchanged(made: Formulation, importer: Importer) -> tuple[set[int], set[int]]:
+    """The user's global constraints that stay as they are, and the rows that they stand for."""
+    sources = enumerate(row.source for row in made.polyhedron.rows)
+    places = {id(source.subject): i for i, source in sources if not source.path}
+    rows: dict[str | None, list[int | None]] = defaultdict(list)
+    for row in made.model.original.constraints:
+        rows[row.name].append(places.get(id(row)))
+    plain = (c for c in importer.parts(True) if c.ctype is pyo.Constraint and _is_algebra(c.body))
+    kept = [c for c in plain if rows[c.name] and None not in rows[c.name]]
+    return set(map(id, kept)), {i for c in kept for i in rows[c.name] if i is not None}
 
 
 def _is_hidden(part: Any) -> bool:

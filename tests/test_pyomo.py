@@ -138,7 +138,7 @@ def test_a_fixed_boolean_fixes_its_binary(m):
     m.no.associate_binary_var(m.bonus)
     m.no.fix(False)
     m.profit.expr += 100 * m.bonus
-    transform(m)
+    quietly(m)
     assert solved(m) == pytest.approx(8)
 
 
@@ -226,3 +226,36 @@ def test_mutable_parameters_are_named(m):
 def test_a_transformed_model_can_be_read_again(m):
     transform(m, formulation="hull")
     assert rg.solve(rg.formulate(rg.from_pyomo(m), "plain")).objective == pytest.approx(8)
+
+
+def test_global_rows_stay_the_users_own(m):
+    transform(m)
+    m.market.set_value(m.x <= 9)
+    assert solved(m) == pytest.approx(6)
+
+
+def test_fixed_values_are_named(m):
+    m.large.indicator_var.fix(True)
+    with pytest.warns(rg.RelaxgeoWarning, match="present values of large"):
+        transform(m)
+
+
+def test_a_single_block_is_refused(m):
+    with pytest.raises(rg.InputError, match="whole model"):
+        transform(m.small)
+
+
+def test_a_deactivated_disjunction_can_come_back(m):
+    m.later = Disjunction(expr=[[m.x <= 1], [m.x == 2]])
+    m.later.deactivate()
+    transform(m)
+    m.later.activate()
+    pyo.TransformationFactory("gdp.bigm").apply_to(m)
+    assert solved(m) == pytest.approx(2)
+
+
+def test_an_objective_stays_whatever_its_poles(m):
+    m.z = pyo.Var(bounds=(-1, 1))
+    m.profit.expr += 1 / m.z
+    transform(m)
+    assert m.profit.active and not len(m.relaxgeo.spare)

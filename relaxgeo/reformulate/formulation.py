@@ -147,7 +147,8 @@ class Formulation:
         ]
         label = " with ".join([self.name, *filter(None, extras)])
         if any(step[0] in ("flatten", "multiply") for step in steps):
-            label += " after " + ", ".join(" ".join(s) for s in steps if s[0] != "linearize")
+            told = (" ".join(word or "and" for word in s) for s in steps if s[0] != "linearize")
+            label += " after " + ", ".join(told)
         names = {name: self.coordinates[name] for name in self.model.names}
         return Subject(
             label + where_text(self.where), self.polyhedron, names, self.approximate, recipe

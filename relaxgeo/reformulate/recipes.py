@@ -135,7 +135,8 @@ def _matching(model: Model, pattern: str) -> list[Disjunction]:
 
 def remade(model: Model, recipe: Mapping[str, Any], limit: int) -> Formulation:
     """The formulation that a certificate's recipe makes of a model."""
-    model = replayed(model.original, recipe["steps"], limit)
+    # A step on the way may have more disjuncts than the end has columns.
+    model = replayed(model.original, recipe["steps"], max(2 * limit, MAX_DISJUNCTS))
     M, methods = recipe["M"] and parse(recipe["M"]), dict(recipe.get("methods", ()))
     made = by_method(model, recipe["method"], options_of(M, recipe.get("parts"), methods))
     if not model.nesting:

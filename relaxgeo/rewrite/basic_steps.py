@@ -83,18 +83,44 @@ def multiply(model: Model, *disjunctions: Disjunction | str, limit: int = MAX_DI
             f"No matches of {' and '.join(word for word, _ in picks)} stand side by side and share "
             "a variable, so there is nothing to multiply. Name the disjunctions one by one."
         )
-    if not any(set(groups[0]) <= set(block.disjunctions) for _, block in walk(model)):
-        raise InputError(
-            f"{' and '.join(d.name for d in groups[0])} do not stand side by side, so they cannot "
-            "be multiplied. For one inside another, use basic_steps(model, only=...) or --flatten."
-        )
-    return _Steps(model, (), groups).apply(limit, None, ("multiply", *(w for w, _ in picks)))
+    return _multiplied(model, groups, limit)
+
+
+def multiply_again(model: Model, names: Sequence[str], limit: int) -> Model:
+    """From a lineage, which lists the groups with an empty name between them."""
+    by_name = _by_name(model)
+    if stranger := next((name for name in names if name and name not in by_name), None):
+        raise unknown_name("disjunction or disjunct", stranger, by_name)
+    groups = [[by_name[n] for n in run] for named, run in itertools.groupby(names, bool) if named]
+    members = [d for group in groups for d in group]
+    if len(set(members)) < len(members) or not groups:
+        raise InputError("multiply needs different disjunctions. Name each once.")
+    return _multiplied(model, groups, limit)
+
+
+def _multiplied(model: Model, groups: Sequence[Group], limit: int) -> Model:
+    homes = {d: path for path, block in walk(model) for d in block.disjunctions}
+    for group in groups:
+        if any(homes[d] is not homes[group[0]] for d in group):
+            raise InputError(
+                f"{' and '.join(d.name for d in group)} do not stand side by side, so they cannot "
+                "be multiplied. For one inside another, use basic_steps(model, only=...) or "
+                "--flatten."
+            )
+    # Not the patterns: other lines for the nonlinear terms would make them pair otherwise.
+    names = [name for group in groups for name in ("", *(d.disjuncts[0].name for d in group))]
+    return _Steps(model, (), groups).apply(limit, None, ("multiply", *names[1:]))
+
+
+def _by_name(model: Model) -> dict[str, Disjunction]:
+    everything = [d for _, block in walk(model) for d in block.disjunctions]
+    return {d.name: d for d in everything} | {m.name: d for d in everything for m in d.disjuncts}
 
 
 def _pick(model: Model, item: object) -> tuple[str, list[Disjunction]]:
     """The disjunctions that an item stands for, after the word that picks them again."""
     everything = [d for _, block in walk(model) for d in block.disjunctions]
-    by_name = {m.name: d for d in everything for m in d.disjuncts} | {d.name: d for d in everything}
+    by_name = _by_name(model) | {d.name: d for d in everything}
     name = item.name if isinstance(item, Disjunction | Disjunct) else str(item)
     if item in everything or name in by_name:
         one = item if isinstance(item, Disjunction) and item in everything else by_name[name]

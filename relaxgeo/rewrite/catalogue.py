@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..model.gdp import Model
 from ..rational import parse
-from .basic_steps import basic_steps, multiply
+from .basic_steps import basic_steps, multiply_again
 from .linearize import linearize
 from .recover import recover
 from .single_level import single_level
@@ -34,7 +34,7 @@ REWRITES = {
     ),
     "recover": Rewrite(lambda m, _: recover(m), "recovered", "disjunctions found in flat rows"),
     "flatten": Rewrite(lambda m, n, *names: basic_steps(m, names, limit=n)),
-    "multiply": Rewrite(lambda m, n, *names: multiply(m, *names, limit=n)),
+    "multiply": Rewrite(lambda m, n, *names: multiply_again(m, names, n)),
     "linearize": Rewrite(lambda m, _, *tolerance: linearize(m, *map(parse, tolerance))),
 }
 NESTED = "nested"  # the model as it is written

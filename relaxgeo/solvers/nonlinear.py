@@ -75,9 +75,11 @@ class Functions(NamedTuple):
     objective: Sum | None  # the true one, less the formulation's
 
 
-def true_functions(formulation: Formulation, near: Values | None = None) -> Functions:
+def true_functions(
+    formulation: Formulation, near: Values | None = None, objective: bool = True
+) -> Functions:
     """`near` is an earlier point, at which each row gets the weight that its check asks for."""
-    return _Translator(formulation, near).functions()
+    return _Translator(formulation, near).functions(objective)
 
 
 def _floats(r: Range) -> tuple[float, float]:
@@ -92,7 +94,7 @@ class _Translator:
         self.known: dict[tuple[str, str], Value] = {}
         self.indices: dict[str, int] = {}
 
-    def functions(self) -> Functions:
+    def functions(self, objective: bool) -> Functions:
         model, goal = self.terms.model, None
         for path, block in walk(model):
             for row in block.constraints if place_of(path) in self.terms.found else ():
@@ -100,7 +102,8 @@ class _Translator:
                     body, ends = self._sum(row.body, place := place_of(path))
                     weight = self._weight(row.body, place)
                     self._require(body, row.sense, self._switch(place), ends, weight)
-        if model.objective is not None and not model.objective.is_linear and self.terms.found:
+        objective = objective and bool(self.terms.found)
+        if objective and model.objective is not None and not model.objective.is_linear:
             linear = self.formulation.objective
             goal = _added(self._sum(model.objective, "")[0], -1.0, _sum_of(linear))
         return Functions(self.nodes, self.conditions, goal)

@@ -7,12 +7,13 @@ import importlib.util
 import math
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any
 
 from ..effort import collector_paused
-from ..errors import ModelError, RelaxgeoWarning, missing_extra
+from ..errors import ModelError, RelaxgeoWarning, listing, missing_extra
 from ..exact.polyhedra.polyhedron import Affine
+from ..model.atoms import number
 from ..rational import to_float
 from ..reformulate.formulation import Formulation, checked_formulation
 from ..rewrite.linearize import Approximation
@@ -22,9 +23,10 @@ from .refinement import bare
 
 
 def to_pyomo(formulation: Formulation) -> Any:
-    """A new `ConcreteModel`, in which `m.find_component("B[5,10]")` is your variable or Boolean.
+    """A new `ConcreteModel` with your names, such as `m.B[5, 10]`. A Boolean is a binary there.
 
-    The block `m.relaxgeo` has the rows, the objective and the added variables.
+    The block `m.relaxgeo` has the rows, the objective and the added variables, and its dictionary
+    `named` has every variable of yours by its name.
     """
     checked_formulation(formulation, "to_pyomo")
     if importlib.util.find_spec("pyomo") is None:
@@ -36,6 +38,7 @@ def to_pyomo(formulation: Formulation) -> Any:
     own = _declared(m, formulation.model.names)
     for name, x in own.items():
         written.describe(x, name)
+    m.relaxgeo.named = own
     written.fill(own)
     written.add_objective()
     return m
@@ -69,13 +72,13 @@ def _declared(m: Any, names: list[str]) -> dict[str, Any]:
 class Writer:
     """Fills a block that stands on no model yet, so that a failure changes nothing."""
 
-    def __init__(self, formulation: Formulation) -> None:
+    def __init__(self, formulation: Formulation, objective: bool = True) -> None:
         import pyomo.environ as pyo
 
         self.pyo, self.functions = pyo, Functions([], [], None)
         if isinstance(lines := formulation.model.lineage.approximation, Approximation):
             formulation = bare(formulation)
-            self.functions = true_functions(formulation)
+            self.functions = true_functions(formulation, objective=objective)
         elif lines is not None:
             message = f"This model was read from a file that is not exact. {lines}"
             warnings.warn(message, RelaxgeoWarning, stacklevel=3)
@@ -99,7 +102,7 @@ class Writer:
         return x
 
     @collector_paused()
-    def fill(self, own: Mapping[str, Any]) -> None:
+    def fill(self, own: Mapping[str, Any], skipped: Container[int] = ()) -> None:
         """`own` has the variables that exist. Where their bounds are too wide, rows narrow them."""
         m, rows = self.m, self.block.rows
         for j, name in enumerate(m.columns):
@@ -112,6 +115,8 @@ class Writer:
         for i, (low, high) in enumerate(
             zip(m.row_lower.tolist(), m.row_upper.tolist(), strict=True)
         ):
+            if i in skipped:
+                continue
             span = slice(starts[i], starts[i + 1])
             body = self._sum(Sum(dict(zip(indices[span], data[span], strict=True)), -high))
             self._require(body, "==" if low == high else "<=")
@@ -172,18 +177,32 @@ class Writer:
             if condition.sense == skipped:
                 continue
             if _end(M) is None:
-                raise ModelError(self._unswitchable(condition))
+                M = self._given_M(condition)
             self._require(sign * body - max(M, 0) * off, "<=")
 
-    def _unswitchable(self, condition: Condition) -> str:
+    def _given_M(self, condition: Condition) -> float:
         assert condition.switch is not None
-        columns = self.m.columns
-        where = next((f" of {columns[j]}" for j in condition.switch.terms if j < len(columns)), "")
-        return (
-            f"A nonlinear row{where} has no finite range, so no M can switch it off: "
-            f"{str(self._sum(condition.body))[:120]} {condition.sense} 0. Bound its variables, "
-            "and keep them away from any pole. `solve` needs no such M."
-        )
+        where = "".join(f" of {name}" for name in list(self._names(condition.switch))[:1])
+        names = listing(dict.fromkeys(self._names(condition.body))) or "a divisor"
+        cause = f"A nonlinear row{where}, in {names}, has no finite range"
+        if (M := self.formulation.options.M) is None:
+            raise ModelError(
+                f"{cause}, so no M can switch it off. Bound its variables, and keep them away from "
+                "any pole. `solve` needs no such M."
+            )
+        message = f"{cause}, so it takes your M, which may cut off solutions."
+        warnings.warn(message, RelaxgeoWarning, stacklevel=5)
+        return to_float(number(M, "M"))
+
+    def _names(self, h: Sum) -> Iterator[str]:
+        columns, due, seen = self.m.columns, list(h.terms), set(h.terms)
+        for j in due:
+            if j < len(columns):
+                yield columns[j]
+            else:
+                inner = self.functions.nodes[j - len(columns)].arguments
+                due += (new := {k for argument in inner for k in argument.terms} - seen)
+                seen |= new
 
 
 def _floats(f: Affine) -> Sum:

@@ -138,3 +138,17 @@ def test_patterns_that_pair_nothing_say_so():
         rg.multiply(periods(2), "A[*]", "A[*]")
     with pytest.raises(rg.InputError, match="nothing to flatten"):
         rg.basic_steps(periods(2), "B[*]")
+
+
+def test_pairs_that_share_only_nonlinear_terms_stay_paired(xy):
+    x, y = xy
+    a = rg.one_of(rg.Disjunct("A[1]", x * y <= 4), rg.Disjunct("notA[1]", x * x + y * y <= 9))
+    b = rg.one_of(rg.Disjunct("B[1]", x * x <= 4), rg.Disjunct("notB[1]", y * y <= 1))
+    made = rg.formulate(rg.Model(a, b, maximize=x + y), "hull", multiply=[("A[*]", "B[*]")])
+    assert rg.solve(made).objective == pytest.approx(10.4, abs=1e-4)
+
+
+def test_a_certificate_may_pass_through_a_larger_model(tmp_path):
+    made = rg.formulate(periods(2), "big-m", flatten="W[*]", multiply=[("A[*]", "B[*]")])
+    rg.save_certificate(tmp_path / "c.json", rg.project(made, "x0", "x1"))
+    assert "A[0] B[0] and A[1] B[1]" in rg.verify_certificate(tmp_path / "c.json", periods(2))[0]

@@ -171,7 +171,9 @@ def test_missing_bounds_are_named_unless_an_m_is_given():
     with pytest.raises(rg.ModelError, match="x has no upper bound"):
         rg.advise(model)
     with pytest.warns(rg.RelaxgeoWarning, match="may cut off"):
-        assert rg.advise(model, M=50).options == ["-f", "big-m:nested", "--big-m", "50"]
+        advice = rg.advise(model, M=50)
+    assert advice.options == ["-f", "big-m:nested", "--big-m", "50"]
+    assert "may not be your model" in advice.reason and "best left" not in advice.reason
 
 
 def test_a_nonlinear_model_is_never_written_as_if_it_were_exact(cli):
@@ -193,3 +195,15 @@ def test_workers_find_the_same_bounds(transport, cli):
     assert all(
         math.isclose(advice[n].lp_bound, bounds[n]) for n in ("hull:nested", "hull:tightened")
     )
+
+
+def test_a_race_with_no_time_left_ends(transport, monkeypatch):
+    from relaxgeo.studies.advise import advice
+
+    def exhausted(field, runners, race=advice.race):
+        field.end = 0
+        field.rows = {c: replace(row, solution=None) for c, row in field.rows.items()}
+        race(field, runners)
+
+    monkeypatch.setattr(advice, "race", exhausted)
+    assert rg.advise(transport).verdict == "short"

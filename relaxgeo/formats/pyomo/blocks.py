@@ -60,6 +60,11 @@ class Importer:
         lineage = Lineage(generated=frozenset(self.variables.generated), language="pyomo")
         return Model(items, **self.goals, name=name, _lineage=lineage)
 
+    def parts(self, top: bool) -> Iterator[Any]:
+        """The components that were read: on the model, or on its disjuncts."""
+        for scope in [self.root] if top else self.scopes.values():
+            yield from self.places.on(scope.block) if scope.block.active else ()
+
     def _leaf(self, scope: Scope, node: Any) -> Term:
         if (tie := self.variables.tie(node)) and tie.truth() is None:
             self.readers[tie].add(scope)

@@ -93,9 +93,6 @@ class Places:
                 self._joined.add(id(d))
             yield d
 
-    def everything(self) -> Iterator[Any]:
-        return (ways[0].data for ways in self._ways.values())
-
     def on(self, level: Any) -> Iterator[Any]:
         """What is in force on the model or on an active disjunct, in the order of declaration."""
         return (part.data for part in self._parts[id(level)] if part is self._way_to(part.data))

@@ -75,8 +75,8 @@ def advise(
     """
     checked_model(model, "advise")
     settings, seconds = Settings(solver, time_limit, gap), seconds_or_inf(time_limit)
-    end = time.monotonic() + min(0.97 * seconds, 1e6)
     settings.backend()
+    end = time.monotonic() + min(0.97 * seconds, 1e6)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Note)
         warnings.filterwarnings("ignore", ".*(fixed to false|gets no cuts)")
@@ -111,11 +111,15 @@ def _advice(field: Field, runners: Sequence[Trial]) -> Advice:
     if len(raced) == 1:
         verdict, caveat = "only", "No other formulation was worth a race."
     usual = [field.rows[c] for c in field.usual]
-    facts = [_story(row) for row in (best, *(row for row in usual if row is not best))]
-    if best is usual[0]:
+    facts = [_story(field, row) for row in (best, *(row for row in usual if row is not best))]
+    if best.formulation and best.formulation.M_too_small:
+        caveat += (
+            " Your M may cut off solutions, so this may not be your model. Bound its variables."
+        )
+    elif best is usual[0]:
         how = ", with big-M" * bool(field.model.nesting)
         facts.insert(0, f"The model {'is' if done else 'seems'} best left as it is{how}")
-    reason = " ".join([*(f"{fact}." for fact in facts), caveat]).strip()
+    reason = " ".join([*(f"{fact}." for fact in facts), caveat.strip()]).strip()
 
     def place(row: Trial) -> tuple[object, ...]:
         seconds = pace(row) if finished(row.solution) else 0
@@ -162,16 +166,16 @@ def _furthest(field: Field, sound: Sequence[Trial]) -> tuple[Trial, str, str]:
     return best, "short", caveat
 
 
-def _story(row: Trial) -> str:
+def _story(field: Field, row: Trial) -> str:
     found = row.solution
     if found is None:
         return f"{row.name} {'had no time to run' if row.formulation else 'could not be made'}"
+    if not field.sound([row]):
+        return f"{row.name} gave a wrong answer, and is out"
     if finished(found):
         seeds = f", over {len(row.repeats) + 1} seeds" * bool(row.repeats)
         what = "" if found.status == "optimal" else f", and is {found.status}"
         return f"{row.name} took {pace(row):.2f} s to make and solve{seeds}{what}"
-    if found.status == "invalid":
-        return f"{row.name} gave no valid answer"
     gap = "no solution" if not found.values else "no bound"
     gap = (
         gap

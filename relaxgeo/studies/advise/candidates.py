@@ -100,6 +100,7 @@ class Workshop:
         candidate, seconds = task
         row = Trial(str(candidate), candidate=candidate)
         try:
+            self.settings.backend()  # starting a solver is not the candidate's time
             with deadline(seconds, LATE):
                 checkpoint()
                 if (result := self._made(candidate)) is None:
@@ -117,6 +118,7 @@ class Workshop:
         row, seed, seconds = task
         assert row.formulation is not None
         settings = replace(self.settings, time_limit=seconds, seed=seed)
+        settings.backend()
         with deadline(1.1 * seconds + 1, LATE):  # for a solver that overruns its limit
             return solve_with(row.formulation, settings, hurried=True)
 

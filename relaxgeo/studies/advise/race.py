@@ -93,16 +93,16 @@ def race(field: Field, runners: Sequence[Trial]) -> None:
                 kept if any(row in kept for row in usual) or not usual else [*kept[:-1], usual[0]]
             )
             share = field.left() / turns(len(rows))
-            if share < 1.5 * seconds or not any(_ran_out(row, seconds) for row in rows):
+            if share <= 1.5 * seconds or not any(_ran_out(row, seconds) for row in rows):
                 return
             seconds = share if share < 20 * seconds else 4 * seconds
             heat(field, rows, seconds)
         if (best := record(field)) < math.inf:
             # No advice should lose to the usual two for want of trying, so they go first.
             due = sorted(standing(runners), key=lambda row: row.candidate not in field.usual)
-            ample = field.left() > 4 * best * turns(len(due))
-            due = [row for row in due if spent(row) < best * (1.6 if ample else 1)]
-            heat(field, due, best * (2 if ample else 1.1))
+            ample = field.left() > 2 * max(2 * best, 1) * turns(len(due))
+            seconds = max(2 * best, 1) if ample else 1.1 * best
+            heat(field, [row for row in due if spent(row) < 0.8 * seconds], seconds)
             _repeat(field, standing(runners))
 
 
