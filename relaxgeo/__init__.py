@@ -17,6 +17,8 @@ from .formats.loading import load
 from .formats.pyomo.models import from_pyomo
 from .geometry.containment import Verdict, contains
 from .geometry.shadows import Shadow, eliminate, project
+from .geometry.solids import Solid
+from .geometry.strength import is_ideal, is_sharp
 from .model.disjunctions import Disjunct, one_of
 from .model.functions import exp, log, maximum, minimum, sqrt
 from .model.gdp import Model
@@ -63,6 +65,7 @@ __all__ = [
     "RelaxgeoError",
     "RelaxgeoWarning",
     "Shadow",
+    "Solid",
     "Solution",
     "UndecidedError",
     "Var",
@@ -86,6 +89,8 @@ __all__ = [
     "hull",
     "ideal",
     "interval_m",
+    "is_ideal",
+    "is_sharp",
     "linearize",
     "load",
     "log",

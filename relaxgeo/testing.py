@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import relaxgeo as rg
 
-__all__ = ["assert_area", "assert_contains"]
+__all__ = ["assert_area", "assert_contains", "assert_ideal", "assert_sharp", "assert_volume"]
 
 
 def assert_contains(
@@ -34,16 +34,55 @@ def assert_area(
     """
     __tracebackhide__ = True
     if isinstance(subject, rg.Formulation):
-        subject = rg.project(subject, *(axes or subject.model.axes))
+        if len(pair := axes or subject.model.axes) != 2:
+            raise rg.InputError("An area has two axes. For more, use assert_volume.")
+        subject = rg.project(subject, pair[0], pair[1])
     elif not isinstance(subject, rg.Shadow) or axes is not None:
         raise rg.InputError("assert_area takes a shadow, or a formulation with optional axes.")
+    _assert_size("area", subject, subject.area, expected)
+
+
+def assert_volume(
+    subject: rg.Solid | rg.Formulation,
+    expected: int | float | Fraction | str,
+    axes: Sequence[object] | None = None,
+) -> None:
+    """Pass only if the volume is exactly `expected`. A formulation needs three to six `axes`."""
+    __tracebackhide__ = True
+    if isinstance(subject, rg.Formulation) and axes is not None and len(axes) > 2:
+        subject = rg.project(subject, axes[0], axes[1], axes[2], *axes[3:])
+    elif not isinstance(subject, rg.Solid) or axes is not None:
+        raise rg.InputError("assert_volume takes a solid, or a formulation with three to six axes.")
+    _assert_size("volume", subject, subject.volume, expected)
+
+
+def _assert_size(
+    what: str, subject: rg.Shadow | rg.Solid, size: Fraction | float, expected: object
+) -> None:
+    __tracebackhide__ = True
     try:
         wanted = math.inf if expected in ("inf", math.inf) else expected
         if isinstance(wanted, float | str) and wanted != math.inf:
             wanted = Fraction(str(wanted))
     except (ValueError, ZeroDivisionError):
-        raise rg.InputError(f"The area {expected!r} is no number. Write it as '27/2'.") from None
+        raise rg.InputError(f"The {what} {expected!r} is no number. Write it as '27/2'.") from None
     subject.verify()
-    if subject.area != wanted:
-        corners = ", ".join(f"({float(a):g}, {float(b):g})" for a, b in subject.vertices)
-        raise AssertionError(f"Expected area {expected}. {subject}.\nVertices, rounded: {corners}")
+    if size != wanted:
+        corners = ", ".join(f"({', '.join(f'{float(x):g}' for x in v)})" for v in subject.vertices)
+        raise AssertionError(
+            f"Expected {what} {expected}. {subject}.\nVertices, rounded: {corners}"
+        )
+
+
+def assert_sharp(formulation: rg.Formulation, *axes: object, time_limit: float | None = 60) -> None:
+    """Pass only if the formulation is proved sharp. Undecided is a failure."""
+    __tracebackhide__ = True
+    if (verdict := rg.is_sharp(formulation, *axes, time_limit=time_limit)).status != "proved":
+        raise AssertionError(str(verdict))
+
+
+def assert_ideal(formulation: rg.Formulation, *, time_limit: float | None = 60) -> None:
+    """Pass only if the formulation is proved ideal. Undecided is a failure."""
+    __tracebackhide__ = True
+    if (verdict := rg.is_ideal(formulation, time_limit=time_limit)).status != "proved":
+        raise AssertionError(str(verdict))

@@ -179,6 +179,27 @@ def brute_optimum(model):
     return (max if model.maximizing else min)(values, default=None)
 
 
+def cdd_generators(polyhedron):
+    """By cddlib: each point with a 1, and each ray with a 0. A line is two rays."""
+    width = len(polyhedron.columns)
+    rows = [[1] + [0] * width] + [
+        [fraction(r.bound), *(-fraction(r.terms.get(j, Q(0))) for j in range(width))]
+        for r in polyhedron.inequalities()
+    ]
+    matrix = cdd.gmp.matrix_from_array(rows, rep_type=cdd.RepType.INEQUALITY)
+    found = cdd.gmp.copy_generators(cdd.gmp.polyhedron_from_matrix(matrix))
+    listed = [*found.array, *([-a for a in found.array[k]] for k in found.lin_set)]
+    return [({j: Q(a) for j, a in enumerate(v[1:]) if a}, v[0]) for v in listed]
+
+
+def relu(strong):
+    """y = max(0, a + b - 3/2), as Anderson and others write it."""
+    a, b, y = rg.Var("a", 0, 1), rg.Var("b", 0, 1), rg.Var("y", 0)
+    z = rg.Var("z", 0, 1, integer=True)
+    rows = [y >= a + b - 1.5, y <= a + b - 1.5 * z, y <= z / 2]
+    return rg.formulate(rg.Model(rows, [y <= a - z / 2, y <= b - z / 2] * strong), "plain")
+
+
 def cdd_maximum(polyhedron, cost, extra=()):
     """By cddlib's exact simplex: a number, "infeasible" or "unbounded"."""
     width = len(polyhedron.columns)

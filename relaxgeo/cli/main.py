@@ -23,6 +23,7 @@ from .commands.scan import scan
 from .commands.solve import solve
 from .commands.tighten import tighten
 from .commands.verify import verify
+from .commands.volume import volume
 from .terminal import BAD_INPUT, INTERRUPTED, OUR_FAULT, exit_code, say, watched
 
 
@@ -56,6 +57,7 @@ for command in (
     diagnose,
     advise,
     area,
+    volume,
     plot,
     check,
     verify,

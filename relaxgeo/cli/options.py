@@ -147,6 +147,10 @@ def axes_option(text: str) -> Callable[[F], F]:
     return click.option("--axes", nargs=2, metavar="A B", help=text)
 
 
+def axis_option(text: str) -> Callable[[F], F]:
+    return click.option("-a", "--axis", multiple=True, metavar="NAME", help=text)
+
+
 where_option = click.option(
     "--where",
     multiple=True,
@@ -327,8 +331,17 @@ class Request:
         return self._noted(found)
 
     @property
-    def axes(self) -> tuple[object, object]:
-        return self.options["axes"] or shared_axes(self.models)
+    def given_axes(self) -> tuple[str, ...]:
+        pair, singly = self.options.get("axes") or (), self.options.get("axis") or ()
+        if pair and singly:
+            raise InputError("--axes and -a both name the axes. Keep one.")
+        return tuple(pair or singly)
+
+    @property
+    def axes(self) -> Sequence[object]:
+        if len(self.given_axes) == 1:
+            raise InputError("There is only one axis. Give -a once for each, or --axes A B.")
+        return self.given_axes or shared_axes(self.models)
 
     def viewpoint(self) -> Viewpoint:
         return Viewpoint(

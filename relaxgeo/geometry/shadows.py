@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, overload
 
 from ..effort import activity, deadline
 from ..errors import CertificateError, InputError, unknown_name
-from ..exact.checker.claims import Combination, ShadowClaim
+from ..exact.checker.claims import ShadowClaim
 from ..exact.checker.evidence import Plane, ShadowProof, along, direction, image
 from ..exact.checker.rules import check_shadow
 from ..exact.lp.program import LinearProgram
@@ -17,12 +18,14 @@ from ..exact.polyhedra.polyhedron import Polyhedron
 from ..exact.search.elimination import image_of
 from ..exact.search.enumeration import generators
 from ..exact.search.tracing import trace, trace_in_floats
+from ..exact.search.wrapping import wrap
 from ..rational import ZERO, Q, coefficient_text, linear_text, short_text, to_fraction
 from ..reformulate.conflicts import Conflict, narrow_conflict
 from ..reformulate.formulation import Axis, Formulation, checked_formulation, where_text
 from ..reformulate.sources import Source, weighted_sources
 from ..reformulate.windows import within
 from .convex_sets import ConvexSet, Point, to_point
+from .solids import Solid, check_count
 
 ROUTES = ("lp", "vertex", "fm")
 SLOW_ROUTE_SECONDS = 60
@@ -87,10 +90,7 @@ class Shadow(ConvexSet):
 
     @property
     def claim(self) -> ShadowClaim:
-        a, b = (
-            Combination({x.name: w for x, w in h.terms.items()}, h.constant)
-            for _, _, h in self.frame
-        )
+        a, b = (axis.combination for axis in self.frame)
         return ShadowClaim(self.formulation.subject, (a, b), self.region, self.proof)
 
     def verify(self) -> bool:
@@ -129,24 +129,36 @@ class Shadow(ConvexSet):
         return tuple(edges)
 
 
+@overload
+def project(formulation: Formulation, a: object, b: object, **options: Any) -> Shadow: ...
+
+
+@overload
 def project(
+    formulation: Formulation, a: object, b: object, c: object, /, *more: object, **options: Any
+) -> Solid: ...
+
+
+def project(  # type: ignore[misc]
     formulation: Formulation,
     a: object,
     b: object,
-    *,
+    *more: object,
     route: str = "lp",
     time_limit: float | None = None,
     exact: bool = True,
     where: object = None,
-) -> Shadow:
+) -> Shadow | Solid:
     """The shadow on two axes: variables, Booleans, names, linear expressions or "objective".
 
     The routes `lp`, `vertex` and `fm` give the same polygon. The last two grow exponentially,
     and stop after a minute by default. `exact=False` skips the proofs of `lp`. `where` adds rows,
     for a window or a branch: `[x <= 3, "objective <= 15"]`.
+
+    With three to six axes the result is a `Solid`, by the exact route `lp`.
     """
     formulation = within(checked_formulation(formulation, "project"), where)
-    check_route(route, exact)
+    check_route(route, exact, (a, b, *more))
     frame = (formulation.axis(a), formulation.axis(b))
     plane, p = (frame[0].function, frame[1].function), formulation.polyhedron
     if time_limit is None and route != "lp":
@@ -154,6 +166,9 @@ def project(
     advice = "Raise the time limit." if route == "lp" else "Use the route 'lp', which scales."
     message = f"The route '{route}' did not finish {formulation.name} in {time_limit} s. {advice}"
     with deadline(time_limit, message), activity(f"Projecting {formulation.name}"):
+        if more:
+            space = (*frame, *map(formulation.axis, more))
+            return Solid(formulation, space, *wrap(p, [axis.function for axis in space]))
         if route != "lp":
             by_route = _by_vertices if route == "vertex" else _by_elimination
             return Shadow(formulation, frame, by_route(p, plane))
@@ -162,7 +177,10 @@ def project(
         return Shadow(formulation, frame, trace_in_floats(LinearProgram(p), plane), exact=False)
 
 
-def check_route(route: str, exact: bool) -> None:
+def check_route(route: str, exact: bool, axes: Sequence[object]) -> None:
+    check_count(axes)
+    if len(axes) > 2 and (route != "lp" or not exact):
+        raise InputError("More than two axes take the exact route 'lp'. Leave out route and exact.")
     if route not in ROUTES:
         raise unknown_name("route", str(route), ROUTES)
     if not exact and route != "lp":

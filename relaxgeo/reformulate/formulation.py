@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..errors import InputError, unknown_name
-from ..exact.checker.claims import Subject
+from ..exact.checker.claims import Combination, Subject
 from ..exact.polyhedra.polyhedron import Affine, Polyhedron, Row, affine_sum
 from ..model.expressions import Expr
 from ..model.gdp import Model
@@ -47,6 +47,11 @@ class Axis(NamedTuple):
     label: str
     function: Affine
     expression: Expr  # the same function in the user's names
+
+    @property
+    def combination(self) -> Combination:
+        h = self.expression
+        return Combination({x.name: w for x, w in h.terms.items()}, h.constant)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

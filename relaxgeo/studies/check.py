@@ -78,7 +78,9 @@ def examine(
     for entry in listed:
         try:
             whole = entry.make()
-            made[entry.label] = project(whole, *axes, time_limit=time_limit) if axes else whole
+            made[entry.label] = (
+                project(whole, axes[0], axes[1], time_limit=time_limit) if axes else whole
+            )
         except LimitError as error:
             made[entry.label] = error
     found, where = {}, windows_of(listed[0].model, listed[0].recipe.where)

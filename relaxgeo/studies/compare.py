@@ -11,6 +11,7 @@ from typing import Any
 from ..effort import activity, seconds_or_inf
 from ..errors import InputError, LimitError, ModelError, RelaxgeoError
 from ..geometry.shadows import Shadow, check_route, project
+from ..geometry.solids import Solid
 from ..model.gdp import Model, axis_pair
 from ..reformulate.formulation import Formulation, Window, axis_expression
 from ..reformulate.recipes import Recipe, options_of
@@ -42,16 +43,22 @@ class AreaRow:
     formulation: Formulation | None = None
     shadow: Shadow | None = None
     error: RelaxgeoError | None = None
-    relative: Number | None = None  # the area over the first row's
+    relative: Number | None = None  # the area or the volume, over the first row's
+    solid: Solid | None = None  # in place of a shadow, on more than two axes
 
     @property
     def area(self) -> Number | None:
         return None if self.shadow is None else self.shadow.area
 
     @property
+    def volume(self) -> Number | None:
+        return None if self.solid is None else self.solid.volume
+
+    @property
     def reason(self) -> str | None:
         """Why there is no shadow, or why an empty one may mislead."""
-        cause = self.error if self.shadow is None else self.shadow.conflict
+        found = self.shadow or self.solid
+        cause = self.error if found is None else found.conflict
         return None if cause is None else str(cause)
 
 
@@ -62,7 +69,7 @@ class Comparison(Report[AreaRow]):
         self,
         rows: Sequence[AreaRow],
         model: Model,
-        axes: tuple[object, object],
+        axes: Sequence[object],
         ideal: Ideal | None = None,
     ) -> None:
         super().__init__(rows)
@@ -78,7 +85,7 @@ class Comparison(Report[AreaRow]):
             key=lambda s: (s.formulation.M_too_small, s.area, s.name != "hull:nested"),
             default=None,
         )
-        best = ideal_of(restricted(self.model, self.where), self.axes, known, settings)
+        best = ideal_of(restricted(self.model, self.where), axis_pair(self.axes), known, settings)
         return Comparison(self.rows, self.model, self.axes, best)
 
     @property
@@ -90,11 +97,24 @@ class Comparison(Report[AreaRow]):
         return [row.shadow for row in self if row.shadow is not None]
 
 
+class Volumes(Comparison):
+    """The same on three to six axes: its rows have a `solid` and a `volume`."""
+
+    @property
+    def solids(self) -> list[Solid]:
+        return [row.solid for row in self if row.solid is not None]
+
+    def with_ideal(self, settings: Settings) -> Comparison:
+        raise InputError(
+            "The ideal shadow is for two axes. For more, ask is_sharp or check --sharp."
+        )
+
+
 @dataclass(frozen=True)
 class Viewpoint:
     """How to project: on which axes, by which route, and for how long."""
 
-    axes: tuple[object, object]
+    axes: Sequence[object]
     route: str = "lp"
     time_limit: float | None = None
     exact: bool = True
@@ -103,10 +123,14 @@ class Viewpoint:
         made = entry.make()
         try:
             limit = self.time_limit
-            shadow = project(made, *self.axes, route=self.route, time_limit=limit, exact=self.exact)
+            found: Shadow | Solid = project(
+                made, *self.axes, route=self.route, time_limit=limit, exact=self.exact
+            )
         except LimitError as error:
             return AreaRow(entry.label, made, error=error)
-        return AreaRow(entry.label, made, shadow)
+        if isinstance(found, Solid):
+            return AreaRow(entry.label, made, solid=found)
+        return AreaRow(entry.label, made, found)
 
 
 def compare(
@@ -128,16 +152,18 @@ def compare(
 ) -> Comparison:
     """The sizes and areas of several formulations: by default, the paper's seven.
 
-    A row that cannot be had holds its `reason`, and the others are still made. `ideal` adds
-    the best possible shadow. The rows can be spread over a `concurrent.futures` executor.
+    On three to six axes, it gives their volumes. A row that cannot be had holds its `reason`, and
+    the others are still made. `ideal` adds the best possible shadow. The rows can be spread over
+    a `concurrent.futures` executor.
     """
     listed = entries(
         model,
         formulations,
         Recipe(options_of(M, parts, methods), limit, tolerance=tolerance, where=where),
     )
-    pair = model.axes if axes is None else axis_pair(axes)
-    found = compare_entries(listed, Viewpoint(pair, route, time_limit, exact), executor)
+    several = isinstance(axes, Sequence) and not isinstance(axes, str) and len(axes) > 2
+    frame = model.axes if axes is None else tuple(axes) if several else axis_pair(axes)
+    found = compare_entries(listed, Viewpoint(frame, route, time_limit, exact), executor)
     return found.with_ideal(Settings(None, time_limit)) if ideal else found
 
 
@@ -149,7 +175,7 @@ def _row(shared: tuple[Sequence[Entry], Viewpoint], k: int) -> AreaRow:
 def compare_entries(
     listed: Sequence[Entry], viewpoint: Viewpoint, executor: Any = None
 ) -> Comparison:
-    check_route(viewpoint.route, viewpoint.exact)
+    check_route(viewpoint.route, viewpoint.exact, viewpoint.axes)
     seconds_or_inf(viewpoint.time_limit)
     for entry in listed:
         for axis in viewpoint.axes:
@@ -173,6 +199,8 @@ def first_area(rows: Iterable[AreaRow]) -> Number | None:
     return next((row.area for row in rows if row.shadow is not None), None)
 
 
-def gathered(rows: Sequence[AreaRow], model: Model, axes: tuple[object, object]) -> Comparison:
-    first = first_area(rows)
-    return Comparison([replace(row, relative=ratio(row.area, first)) for row in rows], model, axes)
+def gathered(rows: Sequence[AreaRow], model: Model, axes: Sequence[object]) -> Comparison:
+    sizes = [row.area if len(axes) == 2 else row.volume for row in rows]
+    first = next((size for size in sizes if size is not None), None)
+    rows = [replace(row, relative=ratio(s, first)) for row, s in zip(rows, sizes, strict=True)]
+    return (Comparison if len(axes) == 2 else Volumes)(rows, model, axes)

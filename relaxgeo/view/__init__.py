@@ -1,7 +1,7 @@
 """Tables, plots and notebook displays."""
 
 from . import latex, plot
-from .reports import advise, area, check, diagnose, explain, scan, solve, tighten
+from .reports import advise, area, check, diagnose, explain, scan, solve, tighten, volume
 
 # Each registers its views.
 __all__ = [
@@ -15,4 +15,5 @@ __all__ = [
     "scan",
     "solve",
     "tighten",
+    "volume",
 ]

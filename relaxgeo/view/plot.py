@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 from ..display import shown
 from ..errors import InputError, unknown_name
 from ..geometry.convex_sets import ConvexSet
 from ..geometry.shadows import Shadow
+from ..geometry.solids import Solid
 from ..rational import short_text
 from ..solvers.backends import Settings
-from ..studies.compare import Comparison, ratio
+from ..studies.compare import Comparison, Volumes, ratio
 from ..studies.ideal import Ideal
 from ..studies.optima import Optima, optima_of
 from ..studies.scan import PairRow, Scan
 from .cells import decimal_cell, percent_cell
 from .escaping import for_matplotlib
+from .solids import Space, draw_on, draw_solids, turning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,22 +33,42 @@ WORST = 9  # pairs of a scan in its picture
 
 
 def plot(
-    comparison_or_shadows: Comparison | Scan | ConvexSet | Iterable[ConvexSet],
+    comparison_or_shadows: Comparison | Scan | ConvexSet | Solid | Iterable[ConvexSet | Solid],
     *,
     ax: Any = None,
     layout: str = "overlay",
     disjuncts: bool = True,
     feasible: bool = True,
     optima: bool = False,
+    interactive: bool = False,
 ) -> Any:
     """Draw shadows, the largest at the back, and return the matplotlib axes.
 
     `layout="side-by-side"` gives each shadow a panel, and returns the list of their axes. So does
     a scan, for its loosest pairs. `optima` marks the LP optima, and solves the MILP for its own.
+
+    Solids on three axes are drawn in space. `interactive` gives a plotly figure, which turns.
     """
     if layout not in LAYOUTS:
         raise unknown_name("layout", layout, LAYOUTS)
     what, parts = comparison_or_shadows, (disjuncts, feasible, Settings() if optima else None)
+    if isinstance(what, Iterator):
+        what = list(what)
+    if solids := solids_in(what):
+        if optima or (interactive and (ax is not None or layout != "overlay")):
+            raise InputError(
+                "Solids take no optima, and those that turn no ax or layout. Drop that."
+            )
+        space = Space(solids, feasible)
+        if ax is None:
+            return turning(space) if interactive else draw_solids(space, _new_figure(), layout)
+        if getattr(ax, "name", None) != "3d" or layout != "overlay":
+            raise InputError('Solids need one ax, made with projection="3d". Or leave it out.')
+        labels = [" " + for_matplotlib(shape.label) for shape in space.shapes]
+        ax.legend(draw_on(ax, space, space.shapes), labels, frameon=False)
+        return ax
+    if interactive:
+        raise InputError("Only solids on three axes turn. For two, rg.explore(model) is live.")
     if isinstance(what, Scan):
         if ax is not None:
             raise InputError("A scan makes its own grid, so leave out ax. Or plot one of its rows.")
@@ -62,6 +84,14 @@ def plot(
             f"Side by side, ax must be a list of {len(scene.shadows)} axes. Or leave it out."
         )
     return _side_by_side(scene, panels)
+
+
+def solids_in(what: object) -> list[Solid]:
+    if isinstance(what, Volumes):
+        return what.solids
+    items = what if isinstance(what, Iterable) else [what]
+    found: list[Any] = [getattr(item, "solid", item) for item in items]
+    return found if all(isinstance(item, Solid) for item in found) else []
 
 
 def _new_figure() -> Figure:
@@ -104,6 +134,8 @@ def figure_of(what: object, layout: str = "overlay", **parts: Any) -> Figure:
     figure = Figure()
     if isinstance(what, Scan):
         _worst(what, figure)
+    elif solids := solids_in(what):
+        draw_solids(Space(solids), figure, layout)
     else:
         draw(_scene(what, **parts), figure, layout)
     return figure

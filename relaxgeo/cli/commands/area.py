@@ -44,7 +44,7 @@ def compared(request: Request, ideal: bool) -> Comparison:
     with executor_for(request.options) as executor:
         comparison = compare_entries(listed, viewpoint, executor)
     shadows = comparison.shadows
-    if not (request.options["axes"] or request.options["where"] or request.rivals) and shadows:
+    if not (request.given_axes or request.options["where"] or request.rivals) and shadows:
         if all(shadow.area == math.inf for shadow in shadows):
             request.suggest("On the default axes, every area is infinite.", "diagnose")
         elif len(shadows) > 1 and len({shadow.region for shadow in shadows}) == 1:

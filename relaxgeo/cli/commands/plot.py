@@ -6,9 +6,13 @@ from typing import Any
 import click
 
 from ...effort import activity
-from ...view.plot import LAYOUTS, figure_of
+from ...errors import InputError
+from ...formats.files import write_whole
+from ...view.plot import LAYOUTS, figure_of, solids_in
+from ...view.solids import Space, require_plotly, turning
 from ..options import (
     Request,
+    axis_option,
     executor_options,
     formulation_option,
     model_options,
@@ -24,9 +28,15 @@ from .area import TIME_LIMIT, compared, outcome, settings_of
 
 @click.command()
 @model_options
-@output_option("-o", "--output", required=True, help="A PNG, SVG or PDF file.")
+@output_option(
+    "-o",
+    "--output",
+    required=True,
+    help="A PNG, SVG or PDF file; or for three axes, an HTML page on which they turn.",
+)
 @formulation_option
 @shadow_options
+@axis_option("One axis. Give three for solids.")
 @click.option("--layout", type=click.Choice(LAYOUTS), default="overlay", help="One panel, or many.")
 @click.option("--ideal", is_flag=True, help="Draw the best possible shadow.")
 @click.option("--optima", is_flag=True, help="Mark the LP and MILP optima.")
@@ -34,16 +44,29 @@ from .area import TIME_LIMIT, compared, outcome, settings_of
 @time_limit_option(TIME_LIMIT)
 @executor_options
 def plot(output: Path, layout: str, ideal: bool, optima: bool, **options: Any) -> int:
-    """Draw the shadows, the disjuncts and the feasible set."""
-    picture_format(output)
-    request = Request(options)
+    """Draw the shadows or solids, the disjuncts and the feasible set."""
+    request, turns = Request(options), output.suffix.lower() in (".html", ".htm")
+    if (count := len(request.given_axes)) > 3:
+        raise InputError(f"A picture has two axes or three, and not {count}. Try `volume`.")
+    if count == 3 and (ideal or optima):
+        raise InputError("--ideal and --optima are for two axes. Drop them, or one axis.")
+    if count == 3 and turns:
+        require_plotly()
+        request.idle("a click on the page's legend hides a solid", "layout")
+    else:
+        picture_format(output)
     if not (ideal or optima):
         request.idle("only --ideal and --optima solve anything", "solver")
     comparison = compared(request, ideal)
     for row in comparison:
         if row.reason:
             say(f"{row.name} is {'left out' if row.error else 'empty'}: {row.reason}")
-    if comparison.shadows:
+    if turns and (solids := solids_in(comparison)):
+        write_whole(
+            output, turning(Space(solids)).to_html(div_id="solids", config={"displaylogo": False})
+        )
+        say(f"Wrote {output}")
+    elif comparison.shadows or solids_in(comparison):
         with activity("Drawing"):
             figure = figure_of(comparison, layout, optima=settings_of(request) if optima else None)
         save_figure(figure, output)

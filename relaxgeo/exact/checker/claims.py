@@ -2,17 +2,19 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...errors import CertificateError, listing
 from ...rational import ONE, Q, exact_text, linear_text, short_text
+from ..polyhedra.bodies import Body
 from ..polyhedra.planar import Region
 from ..polyhedra.polyhedron import Affine, Polyhedron, Row, Vector, affine_sum, coordinate
-from .evidence import ContainmentProof, Counterexample, ShadowProof
+from .evidence import ContainmentProof, Counterexample, ShadowProof, SolidProof
 from .rules import Projection, check_containment, check_shadow
+from .solids import check_solid
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,29 @@ class Combination(NamedTuple):
         return linear_text(self.terms.items(), self.constant, most=6)
 
 
+def _functions(subject: Subject, axes: Sequence[Combination]) -> list[Affine]:
+    names = subject.names
+    if not all(axis.terms.keys() <= names.keys() for axis in axes):
+        raise CertificateError("An axis uses a name that is none of the model's own.")
+    return [affine_sum(((w, names[n]) for n, w in f.terms.items()), f.constant) for f in axes]
+
+
+class SolidClaim(NamedTuple):
+    subject: Subject
+    axes: tuple[Combination, ...]
+    body: Body
+    proof: SolidProof
+
+    def check(self) -> None:
+        axes = _functions(self.subject, self.axes)
+        check_solid(self.subject.polyhedron, axes, self.body, self.proof)
+
+    def __str__(self) -> str:
+        head = f"the solid of {self.subject} on ({', '.join(map(str, self.axes))})"
+        verb = "has" if self.body.vertices else "is"
+        return f"{head} {verb} {self.body.shape()}, with volume {short_text(self.body.volume)}"
+
+
 class ShadowClaim(NamedTuple):
     subject: Subject
     axes: tuple[Combination, Combination]
@@ -65,12 +90,7 @@ class ShadowClaim(NamedTuple):
     proof: ShadowProof
 
     def check(self) -> None:
-        names = self.subject.names
-        if not all(axis.terms.keys() <= names.keys() for axis in self.axes):
-            raise CertificateError("An axis uses a name that is none of the model's own.")
-        a, b = (
-            affine_sum(((w, names[n]) for n, w in f.terms.items()), f.constant) for f in self.axes
-        )
+        a, b = _functions(self.subject, self.axes)
         check_shadow(self.subject.polyhedron, (a, b), self.region, self.proof)
 
     @property
@@ -141,4 +161,4 @@ class ContainmentClaim(NamedTuple):
         return f"{inner} {verb} inside {outer}{space}"
 
 
-Claim = ShadowClaim | ContainmentClaim
+Claim = ShadowClaim | SolidClaim | ContainmentClaim

@@ -1,13 +1,15 @@
 """Claims as JSON documents. docs/certificates.md describes the format."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from ...errors import CertificateError
 from ...rational import Q, exact_text, parse
+from ..polyhedra.bodies import Body
 from ..polyhedra.planar import XY, Region
 from ..polyhedra.polyhedron import Affine, Polyhedron, Row, Vector
-from .claims import Claim, Combination, ContainmentClaim, ShadowClaim, Subject
+from .claims import Claim, Combination, ContainmentClaim, ShadowClaim, SolidClaim, Subject
 from .evidence import (
     ByElimination,
     ByEmptiness,
@@ -15,10 +17,11 @@ from .evidence import (
     ContainmentProof,
     Counterexample,
     ShadowProof,
+    SolidProof,
 )
 from .fourier_motzkin import Step
 
-FORMAT, VERSION = "relaxgeo-certificate", 1
+FORMAT, VERSION = "relaxgeo-certificate", 2
 
 T = TypeVar("T")
 Json = dict[str, Any]
@@ -54,6 +57,9 @@ def to_document(claims: Sequence[Claim]) -> Json:
                 body = _plain(vars(part.polyhedron) | {"names": part.names})
                 subjects.append(head | {"recipe": part.recipe} | body)
             return numbers[part.label, part.digest]
+        if isinstance(part, SolidClaim):
+            fields = {"axes": part.axes, **part.body._asdict(), "evidence": part.proof}
+            return {"kind": "solid", "formulation": written(part.subject), **_plain(fields)}
         if isinstance(part, ShadowClaim):
             region = part.region
             shape = {"area": region.area, "vertices": region.vertices, "rays": region.rays}
@@ -69,13 +75,16 @@ def to_document(claims: Sequence[Claim]) -> Json:
         }
 
     listed = [written(claim) for claim in claims]
-    return {"format": FORMAT, "version": VERSION, "claims": listed, "formulations": subjects}
+    # A file with no solid stays one that the first release can read.
+    version = VERSION if any(isinstance(claim, SolidClaim) for claim in claims) else 1
+    return {"format": FORMAT, "version": version, "claims": listed, "formulations": subjects}
 
 
 def from_document(document: Json) -> list[Claim]:
     """The claims, not yet checked. A malformed part raises KeyError, TypeError or ValueError."""
     subjects = [_subject(part) for part in _typed(document["formulations"], list)]
     readers: dict[str, Callable[..., Claim]] = {"shadow": _shadow, "containment": _containment}
+    readers |= {"solid": _solid} if document["version"] > 1 else {}
     return [readers[part["kind"]](part, subjects) for part in _typed(document["claims"], list)]
 
 
@@ -135,15 +144,35 @@ def _subject(part: Json) -> Subject:
     return subject
 
 
-def _shadow(part: Json, subjects: Sequence[Subject]) -> ShadowClaim:
-    subject, evidence = subjects[_index(part["formulation"], len(subjects))], part["evidence"]
-    width, height = len(subject.polyhedron.columns), len(subject.polyhedron.rows)
-    a, b = (
+def _axes(value: Any) -> tuple[Combination, ...]:
+    return tuple(
         Combination(
             {n: _number(w) for n, w in _typed(f["terms"], dict).items()}, _number(f["constant"])
         )
-        for f in part["axes"]
+        for f in _typed(value, list)
     )
+
+
+def _solid(part: Json, subjects: Sequence[Subject]) -> SolidClaim:
+    subject, evidence = subjects[_index(part["formulation"], len(subjects))], part["evidence"]
+    width, height = len(subject.polyhedron.columns), len(subject.polyhedron.rows)
+    points, rays = ([_vector(v, width) for v in evidence[key]] for key in ("points", "rays"))
+    count = len(points) + len(rays)
+    facets = [[tuple(_index(i, count) for i in s) for s in facet] for facet in evidence["facets"]]
+    proof = SolidProof(points, rays, facets, [_vector(y, height) for y in evidence["multipliers"]])
+    volume = math.inf if part["volume"] == "inf" else _number(part["volume"])
+    lists = (
+        tuple(tuple(map(_number, _typed(v, list))) for v in _typed(part[key], list))
+        for key in Body._fields[2:]
+    )
+    body = Body(_typed(part["dimension"], int), volume, *lists)
+    return SolidClaim(subject, _axes(part["axes"]), body, proof)
+
+
+def _shadow(part: Json, subjects: Sequence[Subject]) -> ShadowClaim:
+    subject, evidence = subjects[_index(part["formulation"], len(subjects))], part["evidence"]
+    width, height = len(subject.polyhedron.columns), len(subject.polyhedron.rows)
+    a, b = _axes(part["axes"])
     region = Region(_pairs(part["vertices"]), _pairs(part["rays"]))
     if (region.rays and not region.vertices) or part["area"] != exact_text(region.area):
         raise CertificateError("The stated area is not that of the stated vertices and rays.")

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...rational import Q
+from ..polyhedra.bodies import Dense
 from ..polyhedra.planar import XY
 from ..polyhedra.polyhedron import Affine, Vector, affine_sum, dot
 from .fourier_motzkin import Step
 
 Plane = tuple[Affine, Affine]
+Simplex = tuple[int, ...]  # positions among the points, and then the rays
 
 
 def image(plane: Plane, point: Vector) -> XY:
@@ -29,6 +31,20 @@ class ShadowProof(NamedTuple):
     points: Sequence[Vector]
     rays: Sequence[Vector]
     multipliers: Sequence[Vector]  # for an empty shadow there is one, which proves that
+
+
+def excess(axes: Sequence[Affine], normal: Dense) -> Affine:
+    """By how much a point breaks the inequality with this normal."""
+    return affine_sum(zip(normal[1:], axes, strict=True), normal[0])
+
+
+class SolidProof(NamedTuple):
+    """Feasible points and rays whose images span a solid, and its surface in simplices of them."""
+
+    points: Sequence[Vector]
+    rays: Sequence[Vector]
+    facets: Sequence[Sequence[Simplex]]
+    multipliers: Sequence[Vector]  # for each facet, and both ways for each equation
 
 
 class ByEmptiness(NamedTuple):

@@ -32,65 +32,65 @@ class Projection(NamedTuple):
     functions: Sequence[Affine]
 
 
-def _require(condition: bool, reason: str) -> None:
+def require(condition: bool, reason: str) -> None:
     if not condition:
         raise CertificateError(f"The evidence does not prove its claim: {reason}.")
 
 
-def _check_bound(p: Polyhedron, f: Affine, bound: Q, multipliers: Vector, what: str) -> None:
+def check_bound(p: Polyhedron, f: Affine, bound: Q, multipliers: Vector, what: str) -> None:
     # Weak duality, which presumes nothing: an empty polyhedron obeys any bound.
-    _require(p.proves(f.terms, bound - f.constant, multipliers), f"the multipliers for {what} fail")
+    require(p.proves(f.terms, bound - f.constant, multipliers), f"the multipliers for {what} fail")
 
 
-def _check_empty(p: Polyhedron, multipliers: Vector) -> None:
+def check_empty(p: Polyhedron, multipliers: Vector) -> None:
     # Farkas: at any point, the zero function would be at most a negative number.
     proven = p.proven_bound({}, multipliers)
-    _require(proven is not None and proven < 0, "the multipliers for emptiness fail")
+    require(proven is not None and proven < 0, "the multipliers for emptiness fail")
 
 
 def check_shadow(p: Polyhedron, plane: Plane, region: Region, proof: ShadowProof) -> None:
     """The image of the polyhedron in the plane is exactly the region."""
     # The image is convex, so it holds all that feasible points and rays span.
     rows = p.all_rows()
-    _require(all(satisfies(rows, x) for x in proof.points), "a point is not feasible")
-    _require(all(satisfies(rows, r, ray=True) for r in proof.rays), "a ray leaves the polyhedron")
+    require(all(satisfies(rows, x) for x in proof.points), "a point is not feasible")
+    require(all(satisfies(rows, r, ray=True) for r in proof.rays), "a ray leaves the polyhedron")
     reached = span(
         [image(plane, x) for x in proof.points], [direction(plane, r) for r in proof.rays]
     )
-    _require(reached == region, "the points and rays do not span the shadow")
+    require(reached == region, "the points and rays do not span the shadow")
     # The sides cut out the region. That presumes the canonical form, which `span` has just given.
     count = len(region.sides) if region.vertices else 1
-    _require(len(proof.multipliers) == count, "a side has no multipliers")
+    require(len(proof.multipliers) == count, "a side has no multipliers")
     if not region.vertices:
-        _check_empty(p, proof.multipliers[0])
+        check_empty(p, proof.multipliers[0])
     for k, (side, y) in enumerate(zip(region.sides, proof.multipliers, strict=False), 1):
-        _check_bound(p, along(plane, side.normal), side.bound, y, f"side {k}")
+        check_bound(p, along(plane, side.normal), side.bound, y, f"side {k}")
 
 
 def check_containment(outer: Projection, inner: Projection, proof: ContainmentProof) -> None:
     """The inner image lies in the outer one or, with a counterexample, does not."""
     if isinstance(proof, Counterexample):
         # A cut on the names that holds on the outer set parts it from a point that breaks it.
-        _require(satisfies(inner.polyhedron.all_rows(), proof.point), "the witness is not inside")
+        require(satisfies(inner.polyhedron.all_rows(), proof.point), "the witness is not inside")
         cut = affine_sum((w, outer.functions[k]) for k, w in proof.cut.items())
-        _check_bound(outer.polyhedron, cut, proof.bound, proof.multipliers, "the cut")
+        check_bound(outer.polyhedron, cut, proof.bound, proof.multipliers, "the cut")
         value = sum((w * inner.functions[k].at(proof.point) for k, w in proof.cut.items()), ZERO)
-        _require(value > proof.bound, "the cut does not exclude the witness")
+        require(value > proof.bound, "the cut does not exclude the witness")
     elif isinstance(proof, ByEmptiness):
-        _check_empty(inner.polyhedron, proof.multipliers)  # and the empty set lies in any
+        check_empty(inner.polyhedron, proof.multipliers)  # and the empty set lies in any
     else:
         if isinstance(proof, ByMap):
             # A map shows an outer point above each inner one, if it gives every column a value.
-            _require(len(proof.columns) == len(outer.polyhedron.columns), "the map is incomplete")
+            require(len(proof.columns) == len(outer.polyhedron.columns), "the map is incomplete")
             duties = duties_of_map(outer, inner, dict(enumerate(proof.columns)))
         else:
             # The rows that are left are the outer image, if no other column is left in them.
             duties = duties_of_elimination(outer, inner, proof)
         for k, duty in enumerate(duties):
-            _require(duty is not None, "a column is not eliminated")
+            require(duty is not None, "a column is not eliminated")
             if duty is not None:
                 y = proof.multipliers.get(k, {})
-                _check_bound(inner.polyhedron, Affine(duty.terms), duty.bound, y, f"row {k + 1}")
+                check_bound(inner.polyhedron, Affine(duty.terms), duty.bound, y, f"row {k + 1}")
 
 
 def duties_of_map(

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...exact.checker.claims import ContainmentClaim, ShadowClaim
+from ...exact.checker.claims import Claim
 from ...exact.checker.documents import to_document
 from ..files import suffix_of, write_whole
 from ..loading import READERS
@@ -20,12 +20,13 @@ def check_certificate_path(path: Path) -> None:
 
 
 def save_certificate(path: str | os.PathLike[str], *results: Any) -> None:
-    """Save shadows and decided verdicts, with all their evidence, as JSON."""
+    """Save shadows, solids and decided verdicts, with all their evidence, as JSON."""
     check_certificate_path(Path(path))
     claims = [getattr(result, "claim", None) for result in results]
-    if not claims or not all(isinstance(claim, ShadowClaim | ContainmentClaim) for claim in claims):
+    if not claims or not all(isinstance(claim, Claim) for claim in claims):
         raise InputError(
-            "A certificate holds shadows and verdicts: save_certificate(file, verdict)."
+            "A certificate holds shadows, solids and verdicts of containment: "
+            "save_certificate(file, verdict)."
         )
     for claim in claims:
         claim.check()  # type: ignore[union-attr]

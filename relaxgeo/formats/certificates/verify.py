@@ -10,7 +10,7 @@ from typing import Any
 
 from ...effort import activity, collector_paused
 from ...errors import CertificateError, InputError, RelaxgeoError, RelaxgeoWarning
-from ...exact.checker.claims import Claim, ContainmentClaim, ShadowClaim, Subject
+from ...exact.checker.claims import Claim, ContainmentClaim, ShadowClaim, SolidClaim, Subject
 from ...exact.checker.documents import FORMAT, VERSION, from_document
 from ...model.gdp import Model, checked_model
 from ...reformulate.recipes import remade
@@ -60,10 +60,10 @@ def _read(path: Path) -> list[Claim]:
         raise InputError(f"{path} is no relaxgeo certificate. Make one with --certificate FILE.")
     if type(document.get("version")) is not int:
         raise InputError(f"{path} is malformed: its version is no whole number. {again}")
-    if document["version"] != VERSION:
+    if not 1 <= document["version"] <= VERSION:
         raise InputError(
             f"{path} has format version {document.get('version')!r}, and this relaxgeo reads "
-            f"version {VERSION}. Upgrade relaxgeo."
+            f"versions 1 to {VERSION}. Upgrade relaxgeo."
         )
     try:
         claims = from_document(document)
@@ -77,7 +77,7 @@ def _read(path: Path) -> list[Claim]:
 
 def _tied(part: Any, models: Sequence[Model], known: dict[Subject, Subject]) -> Any:
     """A claim with each subject replaced by the same one as made from a model, name and all."""
-    if isinstance(part, ShadowClaim):
+    if isinstance(part, ShadowClaim | SolidClaim):
         return part._replace(subject=_tied(part.subject, models, known))
     if isinstance(part, ContainmentClaim):
         outer, inner = (_tied(side, models, known) for side in (part.outer, part.inner))

@@ -21,7 +21,14 @@ Frame = tuple[Expr, Expr]
 
 
 def region_of(constraints: Iterable[Constraint], frame: Frame, fixed: Mapping[str, Q]) -> Region:
-    """The shadow of some rows and the bounds of their variables, with some values fixed."""
+    polyhedron, (a, b) = projection_of(constraints, frame, fixed)
+    return trace(LinearProgram(polyhedron), (a, b))[0]
+
+
+def projection_of(
+    constraints: Iterable[Constraint], frame: Iterable[Expr], fixed: Mapping[str, Q]
+) -> tuple[Polyhedron, list[Affine]]:
+    """Some rows and the bounds of their variables, with some values fixed; and the axes on them."""
     atoms: dict[str, tuple[int, Atom]] = {}
 
     def affine(h: Expr) -> Affine:
@@ -33,15 +40,14 @@ def region_of(constraints: Iterable[Constraint], frame: Frame, fixed: Mapping[st
                 terms[atoms.setdefault(x.name, (len(atoms), x))[0]] = a
         return Affine(terms, constant)
 
-    plane, rows = (affine(frame[0]), affine(frame[1])), []
+    axes, rows = list(map(affine, frame)), []
     for constraint in constraints:
         terms, constant = affine(constraint.body)
         if constraint.sense == ">=":
             terms, constant = negated(terms), -constant
         rows.append(Row(terms, -constant, constraint.sense == "=="))
     ends = [declared_bounds(x) for _, x in atoms.values()]
-    polyhedron = Polyhedron(list(atoms), [e[0] for e in ends], [e[1] for e in ends], rows)
-    return trace(LinearProgram(polyhedron), plane)[0]
+    return Polyhedron(list(atoms), [e[0] for e in ends], [e[1] for e in ends], rows), axes
 
 
 def _count(block: Block) -> int:

@@ -1,13 +1,15 @@
 """Verdicts as HTML, and findings as a table and as JSON."""
 
 from ...display import shown
+from ...errors import listing
 from ...geometry.containment import Verdict
 from ...reformulate.formulation import where_text
 from ...studies.check import Finding, Findings
+from ...studies.strengths import Strengths
 from ..cells import exact_json
 from ..escaping import for_html
 from ..tables import Table
-from .common import Json, json_of, table_of
+from .common import Json, json_of, reason_notes, table_of
 
 
 @shown.register
@@ -69,3 +71,30 @@ def _finding_json(row: Finding) -> Json:
 def _findings_json(report: Findings) -> Json:
     axes = report.axes and list(map(str, report.axes))
     return {"axes": axes or None, "rows": [_finding_json(row) for row in report]}
+
+
+@table_of.register
+def _strengths_table(report: Strengths) -> Table:
+    verdicts = [row.verdict for row in report if row.verdict is not None]
+    axes = next((f", sharp on ({listing(v.axes)})" for v in verdicts if v.axes), "")
+    where = where_text(verdicts[0].formulation.where) if verdicts else ""
+    rows = [[row.name, row.question, row.status] for row in report]
+    notes = reason_notes((f"{row.name} ({row.question})", row.reason) for row in report)
+    rough = any(verdict.approximate for verdict in verdicts)
+    notes += ["Approximate: these are formulations of the linearized model."] * rough
+    header = ["formulation", "property", "status"]
+    return Table(f"Strength{axes}{where}", header, rows, notes, range(3), rough)
+
+
+@json_of.register
+def _strengths_json(report: Strengths) -> Json:
+    rows = []
+    for row in report:
+        found: Json = {"formulation": row.name, "property": row.question, "status": row.status}
+        found |= {"reason": row.reason, "witness": None, "axes": None, "approximate": None}
+        if (verdict := row.verdict) is not None:
+            found |= {"axes": list(verdict.axes) or None, "approximate": verdict.approximate}
+            if verdict.witness is not None:
+                found["witness"] = {x: exact_json(v) for x, v in verdict.witness.items()}
+        rows.append(found)
+    return {"rows": rows}

@@ -4,7 +4,6 @@ import contextlib
 import random
 from functools import cache
 
-import cdd.gmp
 import pytest
 
 from relaxgeo.errors import CertificateError
@@ -26,7 +25,7 @@ from relaxgeo.exact.polyhedra.planar import span
 from relaxgeo.exact.polyhedra.polyhedron import Affine, Polyhedron, Row, coordinate
 from relaxgeo.rational import Q
 
-from support import cdd_maximum, fraction
+from support import cdd_generators, cdd_maximum, fraction
 
 NAMES = (coordinate(0), coordinate(1))
 
@@ -45,14 +44,7 @@ def random_set(rng):
 
 
 def corners(p):
-    width = len(p.columns)
-    rows = [
-        [fraction(r.bound), *(-fraction(r.terms.get(j, Q(0))) for j in range(width))]
-        for r in p.inequalities()
-    ]
-    matrix = cdd.gmp.matrix_from_array(rows, rep_type=cdd.RepType.INEQUALITY)
-    found = cdd.gmp.copy_generators(cdd.gmp.polyhedron_from_matrix(matrix)).array
-    return [{j: Q(a) for j, a in enumerate(v[1:]) if a} for v in found]
+    return [x for x, _ in cdd_generators(p)]
 
 
 @cache
@@ -205,9 +197,9 @@ def test_no_false_claim_is_accepted(claims):
     ],
 )
 def test_the_forger_gets_past_a_checker_that_lacks_one_rule(claims, rule, monkeypatch):
-    for owner in (checker, System):
-        real = owner._require
-        monkeypatch.setattr(owner, "_require", lambda *a, real=real: rule in a[-1] or real(*a))
+    for owner, name in ((checker, "require"), (System, "_require")):
+        real = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *a, real=real: rule in a[-1] or real(*a))
     assert first_forgery(claims) is not None
 
 

@@ -43,6 +43,11 @@ def test_a_stored_version_1_file_opens(example41):
     assert len(rg.verify_certificate(STORED, example41)) == len(document["claims"])
 
 
+def test_a_stored_version_2_file_opens(example41):
+    claims = rg.verify_certificate(STORED.with_name("certificate-v2.json"), example41)
+    assert [claim.split()[-1] for claim in claims] == ["2", "0", "0"] and "empty" in claims[2]
+
+
 def _halve(multipliers):
     key = next(iter(multipliers))
     multipliers[key] = "1/1000"

@@ -1,0 +1,47 @@
+"""`volume`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ...errors import InputError
+from ...studies.compare import Viewpoint, Volumes, compare_entries
+from ..executors import executor_for
+from ..options import (
+    Request,
+    axis_option,
+    certificate_option,
+    executor_options,
+    formulation_option,
+    model_options,
+    table_options,
+    time_limit_option,
+    where_option,
+)
+from ..terminal import certify, show
+from .area import outcome
+
+
+@click.command()
+@model_options
+@formulation_option
+@axis_option("A variable, a Boolean or 'objective'. Give three to six.")
+@where_option
+@time_limit_option("For each solid.")
+@certificate_option
+@executor_options
+@table_options
+def volume(certificate: Path | None, **options: Any) -> int:
+    """Print the exact volume of each formulation, on three to six axes."""
+    request = Request(options)
+    if len(axes := options["axis"]) < 3:
+        some = " ".join(f"-a {name}" for name in [*request.model.names, "A", "B", "C"][:3])
+        raise InputError(f"A volume needs three to six axes, such as {some}. For two, use `area`.")
+    viewpoint = Viewpoint(axes, time_limit=request.time_limit)
+    with executor_for(options) as executor:
+        found = compare_entries(request.entries(), viewpoint, executor)
+    assert isinstance(found, Volumes)
+    show(found, request.style)
+    certify(certificate, found.solids)
+    return outcome(found, request)

@@ -1,0 +1,229 @@
+"""Whether a formulation is sharp or ideal, in Vielma's words.
+
+It is sharp if its projection is the convex hull of the solutions: if a solution lies above each
+vertex. It is ideal if every vertex of the whole relaxation is integral, and then it is sharp too.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from ..effort import activity, checkpoint, deadline
+from ..errors import LimitError, UndecidedError, listing
+from ..exact.checker.evidence import excess
+from ..exact.lp.program import LinearProgram
+from ..exact.lp.simplex import Infeasible, Optimal
+from ..exact.polyhedra.bodies import inner
+from ..exact.polyhedra.polyhedron import Affine, Polyhedron, Row, Vector, affine_sum
+from ..exact.search.integrality import corners, fractional, integer_point, is_vertex
+from ..exact.search.wrapping import wrap
+from ..model.disjunctions import walk
+from ..model.variables import Var
+from ..rational import ONE, Q, short_text, to_fraction
+from ..reformulate.formulation import Formulation, checked_formulation, where_text
+
+SECONDS, DIRECTIONS = 60, 24
+FEW_AXES, SOME_AXES = 8, 24  # to wrap the projection; to walk from an optimum to a vertex
+
+Witness = Mapping[str, Fraction]
+Outcome = tuple[str, Witness | None]  # the reason, and if it is a refutation, the point
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Strength:
+    """Whether a formulation is `sharp` or `ideal`. It is true if proved and false if refuted."""
+
+    formulation: Formulation
+    question: str
+    status: str  # proved, refuted or undecided
+    reason: str
+    witness: Witness | None = None
+    axes: tuple[str, ...] = ()
+
+    @property
+    def approximate(self) -> bool:
+        return self.formulation.approximate
+
+    def __bool__(self) -> bool:
+        if self.status == "undecided":
+            raise UndecidedError(f"{self} Read .status, or give a longer time_limit.")
+        return self.status == "proved"
+
+    @property
+    def explanation(self) -> str:
+        if self.witness is None:
+            return self.reason
+        few = len(self.witness) <= 12
+        pairs = sorted(self.witness.items(), key=lambda pair: not few and pair[1].denominator == 1)
+        shown = [f"{name} = {short_text(value)}" for name, value in pairs if value or few]
+        rest = "" if len(shown) == len(pairs) else ", all else 0"
+        return f"{self.reason}: {listing(shown, 24) + rest if shown else 'the origin'}."
+
+    def __repr__(self) -> str:
+        name = self.formulation.name + where_text(self.formulation.where)
+        space = f" on ({listing(self.axes)})" * bool(self.axes)
+        verb = "is not" if self.status == "refuted" else "is"
+        return (
+            f"{self.status.capitalize()}{' (approximate: linearized)' * self.approximate}: "
+            f"{'whether ' * (self.status == 'undecided')}{name} {verb} {self.question}{space}. "
+            + self.explanation
+        )
+
+
+def is_ideal(formulation: Formulation, *, time_limit: float | None = SECONDS) -> Strength:
+    """Whether every vertex of the relaxation has whole values in the integer columns."""
+    made = checked_formulation(formulation, "is_ideal")
+    return _decided(made, "ideal", (), time_limit, lambda: _ideal(made))
+
+
+def is_sharp(
+    formulation: Formulation, *axes: object, time_limit: float | None = SECONDS
+) -> Strength:
+    """Whether the projection on the axes is the convex hull of the solutions.
+
+    By default the axes are your variables that are not 0/1, or all your names if there is none.
+    """
+    made = checked_formulation(formulation, "is_sharp")
+    own = set(made.model.names)
+    wide = [x.name for x in made.model.original.variables if x.name in own and not _is_binary(x)]
+    frame = [made.axis(axis) for axis in axes or wide or made.model.names]
+    labels, functions = tuple(a.label for a in frame), [a.function for a in frame]
+    if made.M_too_small:
+        reason = "Its M may cut off solutions, so its integer points need not be the model's."
+        return Strength(made, "sharp", "undecided", reason, None, labels)
+    return _decided(made, "sharp", labels, time_limit, lambda: _sharp(made, labels, functions))
+
+
+def _is_binary(x: Var) -> bool:
+    low, high = x.bounds
+    return x.integer and low is not None and high is not None and low > -1 and high < 2
+
+
+def _decided(
+    made: Formulation,
+    question: str,
+    axes: tuple[str, ...],
+    seconds: float | None,
+    search: Callable[[], Outcome],
+) -> Strength:
+    late = f"The time limit of {seconds} s ended the work."
+    try:
+        with deadline(seconds, late), activity(f"Is {made.name} {question}?"):
+            known = _by_structure(made)
+            reason, witness = (known, None) if known else search()
+    except LimitError as error:
+        return Strength(made, question, "undecided", str(error), None, axes)
+    status = "proved" if witness is None else "refuted"
+    return Strength(made, question, status, reason, witness, axes)
+
+
+def _by_structure(made: Formulation) -> str | None:
+    """Why it is ideal. Balas showed that for the hull of one disjunction of polytopes.
+
+    A product of ideal sets is ideal, and an ideal set may stand for a disjunct's polytope.
+    """
+    model = made.model
+    if not made.integers:
+        return "It has no integer column."
+    if made.method != "hull" or made.options.methods or made.where or made.cuts:
+        return None
+    if any(x.integer for x in model.variables) or any(True for _ in model.logic()):
+        return None
+    for _, block in walk(model):
+        own = {x.name: x for row in block.constraints for x in row.body.atoms()}
+        names = [*own, *(x.name for d in block.disjunctions for x in d.atoms())]
+        if len(set(names)) < len(names) or not all(isinstance(x, Var) for x in own.values()):
+            return None
+    return "It is the hull of disjunctions that share no variable with the rows beside them."
+
+
+def _directions(functions: Sequence[Affine]) -> Iterator[Vector]:
+    rng = random.Random(0)
+    for _ in range(DIRECTIONS):
+        checkpoint()
+        yield affine_sum((Q(rng.randint(-99, 99)), f) for f in functions).terms
+
+
+def _ideal(made: Formulation) -> Outcome:
+    p, program = made.polyhedron, LinearProgram(made.polyhedron)
+
+    def refuted(x: Vector) -> Outcome:
+        odd = {p.columns[j]: to_fraction(x[j]) for j in fractional(x, made.integers)}
+        named = {name: to_fraction(made.coordinates[name].at(x)) for name in made.model.names}
+        return f"A vertex is fractional in {listing(odd, 3)}", named | odd
+
+    for cost in _directions([Affine({j: ONE}) for j in range(len(p.columns))]):
+        best = program.maximize(cost)
+        if isinstance(best, Infeasible):
+            return "It is empty.", None
+        if fractional(best.point, made.integers) and is_vertex(p, best.point):
+            return refuted(best.point)
+    try:
+        points, lines = corners(p)
+    except LimitError as error:
+        checkpoint()
+        raise LimitError(
+            f"No fractional vertex was found in {DIRECTIONS} directions. {error}"
+        ) from None
+    if any(j in made.integers for line in lines for j in line):
+        raise LimitError(
+            "It holds a line along an integer column, so it has no vertex. Bound that."
+        )
+    for x in points:
+        if fractional(x, made.integers):
+            return refuted(x)
+    return f"All of its {len(points):,} vertices are integral.", None
+
+
+def _on_face(p: Polyhedron, tight: Sequence[Affine]) -> Polyhedron:
+    return replace(p, rows=[*p.rows, *(Row(f.terms, -f.constant, True) for f in tight)])
+
+
+def _sharp(made: Formulation, labels: Sequence[str], axes: Sequence[Affine]) -> Outcome:
+    """Rays need no test: with rational data, the solutions recede where the relaxation does."""
+    p, program = made.polyhedron, LinearProgram(made.polyhedron)
+
+    def refuted(what: str, values: Sequence[Q]) -> Outcome:
+        witness = dict(zip(labels, map(to_fraction, values), strict=True))
+        return f"A {what} lies outside the convex hull of the solutions", witness
+
+    for cost in _directions(axes):
+        if isinstance(best := program.maximize(cost), Infeasible):
+            return "It is empty.", None
+        if isinstance(best, Optimal) and fractional(best.point, made.integers):
+            face = _on_face(p, [Affine(cost, -best.value)])
+            with suppress(LimitError):
+                if integer_point(face, made.integers) is None:
+                    x = _vertex_of(face, axes) if len(axes) <= SOME_AXES else None
+                    what, x = ("point", best.point) if x is None else ("vertex", x)
+                    return refuted(what, [f.at(x) for f in axes])
+    why = f"It has over {FEW_AXES} axes, too many to list its vertices."
+    try:
+        if len(axes) <= FEW_AXES:
+            body = wrap(p, axes)[0]
+            for v in body.vertices:
+                tight = [excess(axes, n) for n in body.facets if not inner(n, (ONE, *v))]
+                if integer_point(_on_face(p, tight), made.integers) is None:
+                    return refuted("vertex", v)
+            return f"A solution lies above each of its {len(body.vertices):,} vertices.", None
+    except LimitError as error:
+        why = str(error)
+    with suppress(LimitError):
+        if _ideal(made)[1] is None:
+            return "It is ideal.", None
+    checkpoint()
+    raise LimitError(f"No vertex without a solution was found in {DIRECTIONS} directions. {why}")
+
+
+def _vertex_of(face: Polyhedron, axes: Sequence[Affine]) -> Vector | None:
+    """A point above the lexicographic maximum, if that exists."""
+    point = None
+    for f in axes:
+        if not isinstance(best := LinearProgram(face).maximize(f.terms), Optimal):
+            return None
+        face, point = _on_face(face, [Affine(f.terms, -best.value)]), best.point
+    return point
