@@ -29,6 +29,8 @@ lint: $(READY)
 figures: $(READY)
 	$(BIN)/relaxgeo plot relaxgeo/examples/example41.py -o figures/example41.png
 	$(BIN)/relaxgeo plot relaxgeo/examples/example41.py -o figures/example41-panels.png --layout side-by-side
+	$(BIN)/relaxgeo plot relaxgeo/examples/example41.py -o figures/example41-solids.png --layout side-by-side \
+		-a x1 -a x2 -a Y1 -f big-m:equivalent -f tight-m -f hull
 	$(BIN)/python figures/draw.py
 
 notebooks: $(READY)

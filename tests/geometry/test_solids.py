@@ -85,7 +85,7 @@ def test_the_relu_of_anderson_and_others(strong, three, four):
 @pytest.mark.parametrize("seed", range(24))
 def test_random_models_against_cddlib_and_qhull(seed):
     model = random_model(seed, depth=1 + seed % 2, variables=3, logic=False, siblings=False)
-    name = [n for n in some_names(seed) if not n.startswith(("hull", "p-split"))][0]
+    name = next(n for n in some_names(seed) if not n.startswith(("hull", "p-split")))
     made = quietly(model, "hull" if seed % 4 == 0 else name)
     axes = ["x0", "x1", "x2", *model.paths][: 3 + seed % 3]
     solid = rg.project(made, *axes)

@@ -51,3 +51,14 @@ def test_names_stay_text_and_nothing_is_fetched(tmp_path):
     # The same names do act if they are not escaped, so this test can fail.
     dom, asked = visited(unguarded.replace("&lt;", "<").replace("&gt;", ">"), tmp_path)
     assert "/taken" in asked and 'id="ran"' in dom
+
+
+def test_solids_are_drawn_with_names_as_text_and_nothing_fetched(cli, tmp_path):
+    odd = "</script><img src=/taken><a href='/link'>x</a>"
+    (tmp_path / "m.py").write_text(
+        f"import relaxgeo as rg\nmodel = rg.Model([rg.Var(n, 0, 1) for n in ({odd!r}, 'y', 'z')])"
+    )
+    assert cli("plot", "m.py", "-a", odd, "-a", "y", "-a", "z", "-o", "a.html").code == 0
+    dom, asked = visited((tmp_path / "a.html").read_text(), tmp_path / "profile")
+    assert set(asked) <= {"/", "/favicon.ico"}
+    assert re.search(r'class="legendtext"[^>]*>[^<]*volume 1', dom) and "<canvas" in dom
