@@ -190,7 +190,7 @@ def turning(space: Space) -> Any:
         f"{letter}axis": {"title": {"text": _plain(name)}, "range": list(map(to_float, ends))}
         for letter, name, ends in zip("xyz", space.axes, space.window, strict=True)
     }
-    view = {"aspectmode": "cube", "camera": {"eye": {"x": -0.9, "y": -1.8, "z": 0.7}}}
+    view = {"aspectmode": "cube", "camera": {"eye": {"x": -1.05, "y": -2.1, "z": 0.8}}}
     margin = dict.fromkeys("lrb", 0) | {"t": 30}
     return figure.update_layout(scene=scene | view, margin=margin, template="none", showlegend=True)
 

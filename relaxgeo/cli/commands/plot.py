@@ -62,9 +62,8 @@ def plot(output: Path, layout: str, ideal: bool, optima: bool, **options: Any) -
         if row.reason:
             say(f"{row.name} is {'left out' if row.error else 'empty'}: {row.reason}")
     if turns and (solids := solids_in(comparison)):
-        write_whole(
-            output, turning(Space(solids)).to_html(div_id="solids", config={"displaylogo": False})
-        )
+        offline = {"displaylogo": False, "showSendToCloud": False}
+        write_whole(output, turning(Space(solids)).to_html(div_id="solids", config=offline))
         say(f"Wrote {output}")
     elif comparison.shadows or solids_in(comparison):
         with activity("Drawing"):
