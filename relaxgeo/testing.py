@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from decimal import Context
 from fractions import Fraction
 
 import relaxgeo as rg
@@ -49,8 +50,8 @@ def assert_volume(
 ) -> None:
     """Pass only if the volume is exactly `expected`. A formulation needs three to six `axes`."""
     __tracebackhide__ = True
-    if isinstance(subject, rg.Formulation) and axes is not None and len(axes) > 2:
-        subject = rg.project(subject, axes[0], axes[1], axes[2], *axes[3:])
+    if isinstance(subject, rg.Formulation) and len(listed := list(axes or ())) > 2:
+        subject = rg.project(subject, listed[0], listed[1], listed[2], *listed[3:])
     elif not isinstance(subject, rg.Solid) or axes is not None:
         raise rg.InputError("assert_volume takes a solid, or a formulation with three to six axes.")
     _assert_size("volume", subject, subject.volume, expected)
@@ -68,10 +69,14 @@ def _assert_size(
         raise rg.InputError(f"The {what} {expected!r} is no number. Write it as '27/2'.") from None
     subject.verify()
     if size != wanted:
-        corners = ", ".join(f"({', '.join(f'{float(x):g}' for x in v)})" for v in subject.vertices)
+        corners = ", ".join(f"({', '.join(map(_rounded, v))})" for v in subject.vertices)
         raise AssertionError(
             f"Expected {what} {expected}. {subject}.\nVertices, rounded: {corners}"
         )
+
+
+def _rounded(x: Fraction) -> str:
+    return f"{Context(prec=6).divide(x.numerator, x.denominator):g}"
 
 
 def assert_sharp(formulation: rg.Formulation, *axes: object, time_limit: float | None = 60) -> None:

@@ -13,17 +13,19 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ..effort import activity, checkpoint, deadline
-from ..errors import LimitError, UndecidedError, listing
+from ..errors import InputError, LimitError, UndecidedError, listing
 from ..exact.checker.evidence import excess
 from ..exact.lp.program import LinearProgram
 from ..exact.lp.simplex import Infeasible, Optimal
-from ..exact.polyhedra.bodies import inner
+from ..exact.polyhedra.bodies import inner, opposite
 from ..exact.polyhedra.polyhedron import Affine, Polyhedron, Row, Vector, affine_sum
 from ..exact.search.integrality import corners, fractional, integer_point, is_vertex
 from ..exact.search.wrapping import wrap
 from ..model.disjunctions import walk
+from ..model.gdp import Model
 from ..model.variables import Var
 from ..rational import ONE, Q, short_text, to_fraction
+from ..reformulate.conflicts import narrow_conflict
 from ..reformulate.formulation import Formulation, checked_formulation, where_text
 
 SECONDS, DIRECTIONS = 60, 24
@@ -88,14 +90,19 @@ def is_sharp(
     By default the axes are your variables that are not 0/1, or all your names if there is none.
     """
     made = checked_formulation(formulation, "is_sharp")
-    own = set(made.model.names)
-    wide = [x.name for x in made.model.original.variables if x.name in own and not _is_binary(x)]
-    frame = [made.axis(axis) for axis in axes or wide or made.model.names]
+    frame = [made.axis(axis) for axis in axes or default_axes([made.model])]
     labels, functions = tuple(a.label for a in frame), [a.function for a in frame]
-    if made.M_too_small:
-        reason = "Its M may cut off solutions, so its integer points need not be the model's."
-        return Strength(made, "sharp", "undecided", reason, None, labels)
     return _decided(made, "sharp", labels, time_limit, lambda: _sharp(made, labels, functions))
+
+
+def default_axes(models: Sequence[Model]) -> list[str]:
+    """Among rivals, only the names that all of them know."""
+    first, *others = models
+    known = set(first.names).intersection(*(model.names for model in others))
+    if others and not known:
+        raise InputError("The files share no variable. Rivals are matched by name.")
+    wide = [x.name for x in first.original.variables if x.name in known and not _is_binary(x)]
+    return wide or [name for name in first.names if name in known]
 
 
 def _is_binary(x: Var) -> bool:
@@ -113,12 +120,22 @@ def _decided(
     late = f"The time limit of {seconds} s ended the work."
     try:
         with deadline(seconds, late), activity(f"Is {made.name} {question}?"):
-            known = _by_structure(made)
+            if made.M_too_small:
+                raise LimitError("Its M may cut off solutions, so it need not stand for the model.")
+            known = _by_emptiness(made.polyhedron) or _by_structure(made)
             reason, witness = (known, None) if known else search()
     except LimitError as error:
         return Strength(made, question, "undecided", str(error), None, axes)
     status = "proved" if witness is None else "refuted"
     return Strength(made, question, status, reason, witness, axes)
+
+
+def _by_emptiness(p: Polyhedron) -> str | None:
+    if not isinstance(LinearProgram(p).some_point({}), Infeasible):
+        return None
+    if conflict := narrow_conflict(p):
+        raise LimitError(f"It is empty, but perhaps not on purpose. {conflict}")
+    return "It is empty."
 
 
 def _by_structure(made: Formulation) -> str | None:
@@ -151,15 +168,14 @@ def _directions(functions: Sequence[Affine]) -> Iterator[Vector]:
 def _ideal(made: Formulation) -> Outcome:
     p, program = made.polyhedron, LinearProgram(made.polyhedron)
 
-    def refuted(x: Vector) -> Outcome:
+    def refuted(x: Vector, what: str = "vertex") -> Outcome:
         odd = {p.columns[j]: to_fraction(x[j]) for j in fractional(x, made.integers)}
         named = {name: to_fraction(made.coordinates[name].at(x)) for name in made.model.names}
-        return f"A vertex is fractional in {listing(odd, 3)}", named | odd
+        return f"A {what} is fractional in {listing(odd, 3)}", named | odd
 
     for cost in _directions([Affine({j: ONE}) for j in range(len(p.columns))]):
         best = program.maximize(cost)
-        if isinstance(best, Infeasible):
-            return "It is empty.", None
+        assert not isinstance(best, Infeasible)
         if fractional(best.point, made.integers) and is_vertex(p, best.point):
             return refuted(best.point)
     try:
@@ -175,8 +191,12 @@ def _ideal(made: Formulation) -> Outcome:
         )
     for x in points:
         if fractional(x, made.integers):
-            return refuted(x)
-    return f"All of its {len(points):,} vertices are integral.", None
+            return refuted(x, _corner(bool(lines)))
+    return f"Every {_corner(bool(lines))} is integral ({len(points):,} listed).", None
+
+
+def _corner(lines: bool) -> str:
+    return "minimal face" if lines else "vertex"
 
 
 def _on_face(p: Polyhedron, tight: Sequence[Affine]) -> Polyhedron:
@@ -192,8 +212,7 @@ def _sharp(made: Formulation, labels: Sequence[str], axes: Sequence[Affine]) -> 
         return f"A {what} lies outside the convex hull of the solutions", witness
 
     for cost in _directions(axes):
-        if isinstance(best := program.maximize(cost), Infeasible):
-            return "It is empty.", None
+        best = program.maximize(cost)
         if isinstance(best, Optimal) and fractional(best.point, made.integers):
             face = _on_face(p, [Affine(cost, -best.value)])
             with suppress(LimitError):
@@ -205,11 +224,12 @@ def _sharp(made: Formulation, labels: Sequence[str], axes: Sequence[Affine]) -> 
     try:
         if len(axes) <= FEW_AXES:
             body = wrap(p, axes)[0]
+            what = _corner(any(opposite(ray) in body.rays for ray in body.rays))
             for v in body.vertices:
                 tight = [excess(axes, n) for n in body.facets if not inner(n, (ONE, *v))]
                 if integer_point(_on_face(p, tight), made.integers) is None:
-                    return refuted("vertex", v)
-            return f"A solution lies above each of its {len(body.vertices):,} vertices.", None
+                    return refuted(what, v)
+            return f"A solution lies above every {what} ({len(body.vertices):,} listed).", None
     except LimitError as error:
         why = str(error)
     with suppress(LimitError):

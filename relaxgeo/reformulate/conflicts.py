@@ -22,7 +22,7 @@ class Conflict(NamedTuple):
         rows = listing(f"[{source}]" for source in self.sources)
         return (
             f"These rows conflict by only {decimal_text(self.amount, 2)}: {rows}. If that is "
-            "rounding, mend the numbers, or see what a solver sees with --float or exact=False."
+            "rounding, mend the numbers. A shadow with --float or exact=False ignores it."
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..errors import LimitError
-from ..geometry.strength import SECONDS, Strength, is_ideal, is_sharp
+from ..geometry.strength import SECONDS, Strength, default_axes, is_ideal, is_sharp
 from .plumbing.formulations import Entry
 from .plumbing.report import Report
 
@@ -31,6 +31,8 @@ def strengths(
     listed: Sequence[Entry], questions: Sequence[str], axes: Sequence[object], seconds: float | None
 ) -> Strengths:
     rows, limit = [], SECONDS if seconds is None else seconds
+    if "sharp" in questions and not axes:
+        axes = default_axes([entry.model for entry in listed])
     for entry in listed:
         try:
             made = entry.make()

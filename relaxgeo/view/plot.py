@@ -111,6 +111,8 @@ def _scene(
         what = [what.outer, what.inner]
     items = list(what) if isinstance(what, Iterable) else [what]
     shadows: list[Any] = [getattr(item, "shadow", item) for item in items]
+    if any(isinstance(s, Solid) for s in shadows):
+        raise InputError("Solids and shadows cannot share a picture. Draw them apart.")
     if not shadows or not all(isinstance(s, ConvexSet) for s in shadows):
         raise InputError(
             "There is no shadow to draw. Give rg.compare(model), or results of rg.project(...)."

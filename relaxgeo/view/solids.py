@@ -47,7 +47,9 @@ class Space:
             raise InputError("The solids lie on different axes. Draw them apart.")
         if len(axes := frames.pop()) != 3:
             raise InputError(f"A picture has two axes or three, and not {len(axes)}. Take fewer.")
-        self.axes, self.window = axes, _window([solid.body for solid in solids])
+        one_model = len({solid.formulation.model.original.key for solid in solids}) == 1
+        pieces = _pieces(solids[0]) if feasible and one_model else []
+        self.axes, self.window = axes, _window([*(solid.body for solid in solids), *pieces])
         groups, self.shapes = dict[Body, list[Solid]](), list[Shape]()
         for solid in solids:
             groups.setdefault(solid.body, []).append(solid)
@@ -57,19 +59,9 @@ class Space:
             free = (c for c in (colour_of(group[0].name), *COLOURS[::-1]) if c not in taken)
             colour = next(free, colour_of(group[0].name))
             self.shapes.append(Shape(_label(group, solids), colour, self._faces(body), False))
-        one_model = len({solid.formulation.model.original.key for solid in solids}) == 1
-        if feasible and one_model and (faces := self._pieces(solids[0])):
+        if faces := [face for body in pieces for face in self._faces(body)]:
             label = "feasible set" + ", approximate" * solids[0].approximate
             self.shapes.append(Shape(label, FEASIBLE, faces, True))
-
-    def _pieces(self, solid: Solid) -> list[Face]:
-        made, frame = solid.formulation, [axis.expression for axis in solid.frame]
-        model = restricted(made.model if made.approximate else made.model.original, made.where)
-        if not model.nesting and not made.integers:
-            return []  # it is the solid itself
-        pieces = pieces_of(model, MOST_PIECES) or ()
-        bodies = (wrap(*projection_of(rows, frame, fixed))[0] for rows, fixed in pieces)
-        return [face for body in dict.fromkeys(bodies) for face in self._faces(body)]
 
     def _faces(self, body: Body) -> list[Face]:
         if body.rays:
@@ -91,13 +83,22 @@ class Space:
         return [corners[k] for k in np.argsort(np.arctan2(y, x))]
 
 
+def _pieces(solid: Solid) -> list[Body]:
+    made, frame = solid.formulation, [axis.expression for axis in solid.frame]
+    model = restricted(made.model if made.approximate else made.model.original, made.where)
+    if not model.nesting and not made.integers:
+        return []  # it is the solid itself
+    pieces = pieces_of(model, MOST_PIECES) or ()
+    return list(dict.fromkeys(wrap(*projection_of(r, frame, fixed))[0] for r, fixed in pieces))
+
+
 def _window(bodies: Sequence[Body]) -> list[tuple[Q, Q]]:
     points = [v for body in bodies for v in body.vertices] or [(Q(0),) * 3]
     ends = []
     for k, values in enumerate(zip(*points, strict=True)):
         low, high = min(values), max(values)
-        if max(-low, high) > 10**300:
-            raise InputError("A solid reaches beyond 1e300, too far to draw. Rescale the model.")
+        if max(-low, high) > 10**300 or 0 < (high - low) * 10**300 < 1:
+            raise InputError("A solid is too large or too thin to draw. Rescale the model.")
         endless = any(ray[k] for body in bodies for ray in body.rays)
         margin = (high - low) / (2 if endless else 25) or max(abs(low) / 10, ONE)
         ends.append((low - margin, high + margin))
@@ -161,6 +162,7 @@ def draw_on(ax: Any, space: Space, shapes: Sequence[Shape]) -> list[Any]:
             **{f"{letter}label": for_matplotlib(name), f"{letter}lim": tuple(map(to_float, ends))}
         )
         getattr(ax, f"{letter}axis").set_pane_color("white")
+        ax.locator_params(axis=letter, nbins=5)
     ax.grid(False)
     ax.set_box_aspect((1, 1, 0.8), zoom=0.9)
     ax.view_init(18, -118)

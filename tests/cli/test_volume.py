@@ -77,3 +77,12 @@ def test_a_survey_passes_and_a_false_claim_fails(cli):
 def test_pictures(cli, file, start):
     assert cli("plot", "example41.py", *AXES, "-f", "hull", "-o", file).code == 0
     assert Path(file).read_bytes().startswith(start)
+
+
+def test_rivals_are_sharp_on_the_names_that_they_share(cli):
+    text = "Minimize\n x\nSubject To\n x - z <= 0\n y + z <= 1\n{}Binary\n z\nEnd\n"
+    Path("short.lp").write_text(text.format(""))
+    Path("long.lp").write_text(text.format(" t - 2 z <= 0\n t + 2 z <= 2\n"))
+    rows = cli("check", "long.lp", "short.lp", "--sharp", "--json").rows
+    assert [(r["status"], r["axes"]) for r in rows] == [("proved", ["x", "y"])] * 2
+    assert cli("check", "long.lp", "--sharp").code == 1

@@ -93,7 +93,21 @@ def test_undecided_is_neither_true_nor_false():
         assert_ideal(verdict.formulation)
 
 
-def test_sharpness_does_not_rest_on_an_m_that_is_too_small(example41):
+def test_no_verdict_rests_on_a_rounding():
+    x = rg.Var("x", 0, 1)
+    near, far = (rg.formulate(rg.Model(x == 0.3, x == b), "plain") for b in (0.1 + 0.2, 0.4))
+    assert rg.is_ideal(near).status == "undecided" and "4e-17" in rg.is_sharp(near).reason
+    assert rg.is_ideal(far) and rg.is_sharp(far).reason == "It is empty."
+
+
+def test_a_set_with_a_line_has_no_vertex():
+    x, y, u = rg.Var("x"), rg.Var("y"), rg.Var("u", 0, 1, integer=True)
+    made = rg.formulate(rg.Model(x - y <= u, x - y <= 1 - u), "plain")
+    for verdict in (rg.is_sharp(made), rg.is_ideal(made)):
+        assert not verdict and "minimal face" in verdict.reason
+
+
+def test_a_verdict_does_not_rest_on_an_m_that_is_too_small(example41):
     with pytest.warns(rg.RelaxgeoWarning):
         made = rg.big_m(example41, 1)
-    assert rg.is_sharp(made).status == "undecided"
+    assert rg.is_sharp(made).status == rg.is_ideal(made).status == "undecided"

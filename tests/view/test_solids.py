@@ -36,3 +36,15 @@ def test_odd_solids_are_named_for_what_they_are():
     assert all(word in names for word in ("unbounded", "flat", "empty"))
     assert figure.layout.scene.xaxis.title.text == "&lt;b&gt;x"
     assert all(solid._repr_png_().startswith(b"\x89PNG") for solid in solids)
+
+
+def test_the_frame_of_an_unbounded_solid_holds_every_feasible_piece():
+    x, y, w, z = (
+        rg.Var("x", 0),
+        rg.Var("y", 0, 1),
+        rg.Var("w", 0, 1),
+        rg.Var("z", 0, 1, integer=True),
+    )
+    made = rg.formulate(rg.Model(x >= 100 * (2 * z - 1), y <= 2 * z, w), "plain")
+    figure = rg.plot(rg.project(made, x, y, w), interactive=True)
+    assert figure.layout.scene.xaxis.range[1] > 100

@@ -80,8 +80,9 @@ class Body(NamedTuple):
     equations: tuple[Dense, ...] = ()
 
     def shape(self) -> str:
-        parts = {"vertices": self.vertices, "rays": self.rays, "facets": self.facets}
-        counts = [f"{len(items):,} {word}" for word, items in parts.items() if items]
+        words = (("vertex", "vertices"), ("ray", "rays"), ("facet", "facets"))
+        sizes = map(len, (self.vertices, self.rays, self.facets))
+        counts = [f"{n:,} {word[n > 1]}" for n, word in zip(sizes, words, strict=True) if n]
         return ", ".join([f"dimension {self.dimension}", *counts]) if counts else "empty"
 
 
