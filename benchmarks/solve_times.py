@@ -137,7 +137,7 @@ def summary_table(results):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pattern", nargs="?", default="", help="of the families to run")
-    parser.add_argument("--limit", type=float, default=100, help="seconds for each solve")
+    parser.add_argument("--limit", type=float, default=80, help="seconds for each solve")
     parser.add_argument("--seeds", type=int, default=3, help="for each model")
     parser.add_argument("--jobs", type=int, default=2, help="models at a time")
     given = parser.parse_args()
