@@ -1,6 +1,7 @@
 """Pyomo's algebra and logic as ours. Pyomo's own expansion would multiply in floats."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -8,7 +9,6 @@ import pyomo.core as pyo
 from pyomo import dae
 from pyomo.common.numeric_types import native_types
 from pyomo.core.expr import logical_expr, numeric_expr, relational_expr
-from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from ...errors import ModelError
 from ...model.constraints import Constraint
@@ -85,23 +85,27 @@ class Reader:
             yield definition(switch, rows, switch in self._denied, self._fresh)
 
     def _translated(self, root: Any) -> Term:
-        descend, result = self._before(None, root)
-        if descend:
-            visitor = StreamBasedExpressionVisitor(
-                beforeChild=self._before, exitNode=self._combined
-            )
-            result = visitor.walk_expression(root)
-        term: Term = result
-        return term
-
-    def _before(self, _: Any, child: Any, __: int = 0) -> tuple[bool, Any]:
-        if type(child) in native_types:
-            return False, _constant(child)
-        if not child.is_expression_type():
-            return False, self._leaf(child)
-        if isinstance(child, numeric_expr.Expr_ifExpression) and _is_fixed(child.args[0]):
-            return False, self._translated(child.args[1 if pyo.value(child.args[0]) else 2])
-        return True, None
+        """Pyomo's visitor costs more to set up than a row does to read."""
+        stack: list[tuple[Any, Iterator[Any], list[Term]]] = [(None, iter([root]), [])]
+        while True:
+            node, children, parts = stack[-1]
+            for child in children:
+                while isinstance(child, numeric_expr.Expr_ifExpression) and _is_fixed(
+                    child.args[0]
+                ):
+                    child = child.args[1 if pyo.value(child.args[0]) else 2]
+                if type(child) in native_types:
+                    parts.append(_constant(child))
+                elif not child.is_expression_type():
+                    parts.append(self._leaf(child))
+                else:
+                    stack.append((child, iter(child.args), []))
+                    break
+            else:
+                stack.pop()
+                if not stack:
+                    return parts[0]
+                stack[-1][2].append(self._combined(node, parts))
 
     def _leaf(self, node: Any) -> Term:
         if node.is_variable_type():
@@ -158,7 +162,14 @@ class Reader:
 
 
 def _constant(value: object) -> Term:
+    return _plain_constant(value) if type(value) in (int, float) else _any_constant(value)
+
+
+def _any_constant(value: object) -> Term:
     return (TRUE if value else FALSE) if isinstance(value, bool) else as_expr(value)
+
+
+_plain_constant = lru_cache(1024, typed=True)(_any_constant)
 
 
 def _is_fixed(node: Any) -> bool:

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from ...effort import activity
+from ...effort import activity, collector_paused
 from ...errors import InputError
 from ...model.gdp import Model
 from ..files import read_text
@@ -27,7 +27,7 @@ def from_pyomo(m: Any) -> Model:
     check_concrete(m, "from_pyomo")
     from .blocks import Importer
 
-    with activity("Reading the Pyomo model"):
+    with activity("Reading the Pyomo model"), collector_paused():
         return Importer(m).model()
 
 
