@@ -22,6 +22,16 @@ _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 activities: ContextVar[list[str] | None] = ContextVar("activities", default=None)
 
 
+# It sets this too, to be handed a way to make the report on the work so far.
+Draft = Callable[[], object] | None
+partial_reports: ContextVar[Callable[[Draft], None] | None] = ContextVar("reports", default=None)
+
+
+def so_far(report: Draft) -> None:
+    if (listener := partial_reports.get()) is not None:
+        listener(report)
+
+
 def seconds_or_inf(seconds: float | None) -> float:
     """A time limit that the user gave, checked."""
     if seconds is None:

@@ -15,7 +15,7 @@ from typing import Any
 
 import click
 
-from ..effort import activities, activity
+from ..effort import Draft, activities, activity, partial_reports
 from ..errors import CertificateError, LimitError, Note, RelaxgeoError, RelaxgeoWarning, SolverError
 from ..formats.certificates.save import save_certificate
 from ..view.reports.common import json_of, table_of
@@ -28,6 +28,7 @@ FEW_WARNINGS = 3
 
 _screen = threading.RLock()
 _status: Any = None
+_partial: Draft = None  # makes the report on the work so far
 
 
 def exit_code(error: RelaxgeoError) -> int:
@@ -75,7 +76,8 @@ def _clear() -> None:
 def _progress(stack: list[str], done: threading.Event) -> None:
     global _status
     start = time.monotonic()
-    due = start + PATIENCE
+    due, lines = start + PATIENCE, list[str]()
+    drawn: Draft = None
     while not done.wait(0.25):
         now, doing = time.monotonic(), " / ".join(stack)
         if now < due or not doing:
@@ -94,7 +96,32 @@ def _progress(stack: list[str], done: threading.Event) -> None:
                 quiet = {"redirect_stdout": False, "redirect_stderr": False, "auto_refresh": False}
                 _status = Live(console=console, transient=True, **quiet)  # type: ignore[arg-type]
                 _status.start()
-            _status.update(Text(f"[{now - start:.0f} s] {doing}", "dim"), refresh=True)
+            if _partial is not drawn:
+                drawn = _partial
+                lines = table_of(drawn()).render("text").splitlines() if drawn is not None else []
+            text = Text("\n".join([*lines[: _status.console.height - 2], ""]), no_wrap=True)
+            _status.update(text.append(f"[{now - start:.0f} s] {doing}", "dim"), refresh=True)
+
+
+@contextmanager
+def rows_kept(style: str) -> Iterator[None]:
+    """A terminal shows the rows of this block's study as they finish, and Ctrl-C prints them."""
+    global _partial
+
+    def hold(report: Draft) -> None:
+        global _partial
+        _partial = report
+
+    token = partial_reports.set(hold)
+    try:
+        yield
+    except KeyboardInterrupt:
+        if _partial is not None:
+            show(_partial(), style)
+        raise
+    finally:
+        partial_reports.reset(token)
+        _partial = None
 
 
 @contextmanager

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, overload
@@ -17,7 +19,7 @@ from ..exact.polyhedra.planar import Region, intersection, span
 from ..exact.polyhedra.polyhedron import Polyhedron
 from ..exact.search.elimination import image_of
 from ..exact.search.enumeration import generators
-from ..exact.search.tracing import trace, trace_in_floats
+from ..exact.search.tracing import ProofAbove, trace, trace_in_floats, trace_once
 from ..exact.search.wrapping import wrap
 from ..rational import ZERO, Q, coefficient_text, linear_text, short_text, to_fraction
 from ..reformulate.conflicts import Conflict, narrow_conflict
@@ -29,6 +31,9 @@ from .solids import Solid, check_count
 
 ROUTES = ("lp", "vertex", "fm")
 SLOW_ROUTE_SECONDS = 60
+SLOW = 1.0  # seconds, after which whoever has set `previews` gets the shadow in floats
+
+previews: ContextVar[Callable[[Shadow], None] | None] = ContextVar("previews", default=None)
 
 
 class Inequality(NamedTuple):
@@ -66,7 +71,7 @@ class Shadow(ConvexSet):
         formulation: Formulation,
         frame: tuple[Axis, Axis],
         region: Region,
-        proof: ShadowProof | None = None,
+        proof: ShadowProof | ProofAbove | None = None,
         *,
         exact: bool = True,
     ) -> None:
@@ -86,6 +91,8 @@ class Shadow(ConvexSet):
             )
         if self._proof is None:
             self._proof = trace(LinearProgram(self.formulation.polyhedron), self.plane)[1]
+        elif isinstance(self._proof, ProofAbove):
+            self._proof = self._proof()
         return self._proof
 
     @property
@@ -172,9 +179,27 @@ def project(  # type: ignore[misc]
         if route != "lp":
             by_route = _by_vertices if route == "vertex" else _by_elimination
             return Shadow(formulation, frame, by_route(p, plane))
-        if exact:
-            return Shadow(formulation, frame, *trace(LinearProgram(p), plane))
-        return Shadow(formulation, frame, trace_in_floats(LinearProgram(p), plane), exact=False)
+
+        def in_floats() -> Shadow:
+            return Shadow(formulation, frame, trace_in_floats(LinearProgram(p), plane), exact=False)
+
+        if not exact:
+            return in_floats()
+        return Shadow(formulation, frame, *trace_once(p, plane, _previewer(in_floats)))
+
+
+def _previewer(in_floats: Callable[[], Shadow]) -> Callable[[LinearProgram], None]:
+    """If the time goes to the proofs and not to HiGHS, floats will have the answer much sooner."""
+    start, listener = time.monotonic(), previews.get()
+
+    def watch(program: LinearProgram) -> None:
+        nonlocal listener
+        spent = time.monotonic() - start
+        if listener and spent > SLOW and program.guide.highs.solver.getRunTime() < spent / 4:
+            listener(in_floats())
+            listener = None
+
+    return watch
 
 
 def check_route(route: str, exact: bool, axes: Sequence[object]) -> None:

@@ -16,6 +16,7 @@ from ..errors import (
     SolverError,
     unknown_name,
 )
+from ..exact.lp.starts import FIRST_STEPS, LARGE_LP
 from ..isolation import isolated
 from .matrices import Matrices, cvxpy_parts
 from .nonlinear import Functions
@@ -229,7 +230,13 @@ def _solved(m: Matrices, name: str, options: Options, reader: Any) -> tuple[Answ
     problem = cvxpy.Problem(cvxpy.Minimize(m.c @ x), rows)
     data, chain, inverse = problem.get_problem_data(name, solver_opts=dict(options))
     start = time.monotonic()
-    raw = chain.solve_via_data(problem, data, False, False, options)
+    large = name == "HIGHS" and m.A.shape[0] > LARGE_LP and not m.integrality.any()
+    first = {"simplex_iteration_limit": FIRST_STEPS} if large else {}
+    raw = chain.solve_via_data(problem, data, False, False, {**options, **first})
+    if large and raw["model_status"] == "kIterationLimit":
+        left = max(options.get("time_limit", math.inf) - (time.monotonic() - start), 0.0)
+        second = {"highs_options": {"solver": "ipm"}, "time_limit": left}
+        raw = chain.solve_via_data(problem, data, False, False, {**options, **second})
     answer = (
         reader(raw, m.integrality.any()) if reader else _from_cvxpy(chain.invert(raw, inverse), x)
     )

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import permutations
 
-from ..effort import activity
+from ..effort import activity, so_far
 from ..errors import LimitError
 from ..geometry.containment import Verdict, contains
 from ..geometry.shadows import Shadow, project
@@ -83,8 +84,11 @@ def examine(
             )
         except LimitError as error:
             made[entry.label] = error
-    found, where = {}, windows_of(listed[0].model, listed[0].recipe.where)
+    found: dict[tuple[str, str], Finding] = {}
+    where = windows_of(listed[0].model, listed[0].recipe.where)
     for inner, outer in questions or permutations(made, 2):
+        if found:
+            so_far(partial(Findings, list(found.values()), axes, False, where))
         small, large = made[inner], made[outer]
         if isinstance(small, LimitError) or isinstance(large, LimitError):
             reason = str(small if isinstance(small, LimitError) else large)

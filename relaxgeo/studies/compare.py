@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from ..effort import activity, seconds_or_inf
+from ..effort import activity, seconds_or_inf, so_far
 from ..errors import InputError, LimitError, ModelError, RelaxgeoError
-from ..geometry.shadows import Shadow, check_route, project
+from ..geometry.shadows import Shadow, check_route, previews, project
 from ..geometry.solids import Solid
 from ..model.gdp import Model, axis_pair
 from ..reformulate.formulation import Formulation, Window, axis_expression
@@ -173,21 +173,36 @@ def _row(shared: tuple[Sequence[Entry], Viewpoint], k: int) -> AreaRow:
 
 
 def compare_entries(
-    listed: Sequence[Entry], viewpoint: Viewpoint, executor: Any = None
+    listed: Sequence[Entry], viewpoint: Viewpoint, executor: Any = None, watched: bool = False
 ) -> Comparison:
+    """If someone has `watched` the rows come in, a slow one first shows its area in floats."""
     check_route(viewpoint.route, viewpoint.exact, viewpoint.axes)
     seconds_or_inf(viewpoint.time_limit)
     for entry in listed:
         for axis in viewpoint.axes:
             axis_expression(entry.model, axis)
-    rows = [AreaRow(entry.label) for entry in listed]
-    with Crew((listed, viewpoint), executor) as crew, activity("Comparing"):
-        for k, result in crew.map(_row, range(len(listed))):
-            if isinstance(result, InputError):
-                raise result
-            rows[k] = (
-                replace(rows[k], error=result) if isinstance(result, RelaxgeoError) else result
-            )
+    done: dict[int, AreaRow] = {}
+
+    def report(k: int, row: AreaRow) -> None:
+        rows = [row for _, row in sorted((done | {k: row}).items())]
+        so_far(lambda: gathered(rows, listed[0].model, viewpoint.axes))
+
+    def preview(shadow: Shadow) -> None:  # heard only with no executor, and so in order
+        report(len(done), AreaRow(listed[len(done)].label, shadow.formulation, shadow))
+
+    token = previews.set(preview if watched else None)
+    try:
+        with Crew((listed, viewpoint), executor) as crew, activity("Comparing"):
+            for k, result in crew.map(_row, range(len(listed))):
+                if isinstance(result, InputError):
+                    raise result
+                if isinstance(result, RelaxgeoError):
+                    result = AreaRow(listed[k].label, error=result)
+                done[k] = result
+                report(k, result)
+    finally:
+        previews.reset(token)
+    rows = [done[k] for k in range(len(listed))]
     mistakes = [row.error for row in rows if isinstance(row.error, ModelError)]
     if mistakes and not any(row.formulation for row in rows):
         raise mistakes[0]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from ..effort import activity, deadline, seconds_or_inf
+from ..effort import activity, deadline, seconds_or_inf, so_far
 from ..errors import InputError, RelaxgeoError
 from ..exact.checker.evidence import ShadowProof
 from ..exact.lp.program import LinearProgram
@@ -161,6 +161,7 @@ def scan_formulations(
                 row = _pair_row(pair, (outer, inner), result)
                 (flat if row.outer_area == row.inner_area == 0 else rows).append(row)
                 update(f"{len(rows):,} of {min(budget, screen.total):,} pairs")
+                so_far(lambda: Scan(list(rows), outer, inner, screen.total, len(flat)))
     shown = rows or sorted(flat, key=lambda row: row.axes)[:budget]
     return Scan(shown, outer, inner, screen.total, len(rows) + len(flat) - len(shown))
 

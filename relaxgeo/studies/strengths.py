@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
+from ..effort import so_far
 from ..errors import LimitError
 from ..geometry.strength import SECONDS, Strength, default_axes, is_ideal, is_sharp
 from .plumbing.formulations import Entry
@@ -45,4 +47,5 @@ def strengths(
             else:
                 verdict = is_ideal(made, time_limit=limit)
             rows.append(StrengthRow(entry.label, question, verdict, verdict.explanation))
+            so_far(partial(Strengths, list(rows)))
     return Strengths(rows)

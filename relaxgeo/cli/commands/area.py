@@ -1,11 +1,13 @@
 """`area`."""
 
 import math
+import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
+from ...effort import so_far
 from ...errors import InputError, LimitError
 from ...solvers.backends import Settings
 from ...studies.compare import Comparison, compare_entries
@@ -23,7 +25,7 @@ from ..options import (
     table_options,
     time_limit_option,
 )
-from ..terminal import FINE, certify, exit_code, say, show, show_json
+from ..terminal import FINE, certify, exit_code, rows_kept, say, show, show_json
 
 TIME_LIMIT = "For each shadow.  [default: 60 for vertex, fm and MILPs, none for lp]"
 
@@ -41,15 +43,17 @@ def outcome(comparison: Comparison, request: Request) -> int:
 
 def compared(request: Request, ideal: bool) -> Comparison:
     listed, viewpoint = request.entries(), request.viewpoint()
-    with executor_for(request.options) as executor:
-        comparison = compare_entries(listed, viewpoint, executor)
+    with rows_kept(request.style), executor_for(request.options) as executor:
+        comparison = compare_entries(listed, viewpoint, executor, sys.stderr.isatty())
     shadows = comparison.shadows
     if not (request.given_axes or request.options["where"] or request.rivals) and shadows:
         if all(shadow.area == math.inf for shadow in shadows):
             request.suggest("On the default axes, every area is infinite.", "diagnose")
         elif len(shadows) > 1 and len({shadow.region for shadow in shadows}) == 1:
             request.suggest("On the default axes, all shadows are equal.", "diagnose")
-    return comparison.with_ideal(settings_of(request)) if ideal else comparison
+    with rows_kept(request.style):
+        so_far(lambda: comparison)
+        return comparison.with_ideal(settings_of(request)) if ideal else comparison
 
 
 def settings_of(request: Request) -> Settings:

@@ -19,7 +19,7 @@ from ..options import (
     time_limit_option,
     where_option,
 )
-from ..terminal import FALSE, FINE, OPEN, certify, show
+from ..terminal import FALSE, FINE, OPEN, certify, rows_kept, show
 
 
 @click.command()
@@ -72,7 +72,8 @@ def check(
         if inner is None and request.model.nesting < 2:
             why = "Nothing is nested here, so the theorems compare equal sets."
             request.suggest(why, *(["check", "--all"] if request.model.nesting else ["diagnose"]))
-    findings = examine(listed, questions, axes or None, request.time_limit)
+    with rows_kept(request.style):
+        findings = examine(listed, questions, axes or None, request.time_limit)
     show(findings, request.style)
     certify(certificate, [row.verdict for row in findings if row.status != "undecided"])
     if questions and any(row.status == "refuted" for row in findings):
@@ -86,7 +87,8 @@ def _strengths(request: Request, asked: list[str]) -> int:
     if "sharp" not in asked:
         request.idle("being ideal does not depend on axes", "axes", "axis")
     listed = request.entries()
-    found = strengths(listed, asked, request.given_axes, request.time_limit)
+    with rows_kept(request.style):
+        found = strengths(listed, asked, request.given_axes, request.time_limit)
     show(found, request.style)
     # A table of the default rows is a survey. Named rows, or the only one, are a claim.
     claimed = request.by_name or len(listed) == 1

@@ -20,7 +20,7 @@ from ..options import (
     time_limit_option,
 )
 from ..pictures import picture_format, save_figure
-from ..terminal import FINE, OPEN, show
+from ..terminal import FINE, OPEN, rows_kept, show
 
 
 @click.command()
@@ -64,7 +64,7 @@ def scan(outer: str | None, inner: str | None, output: Path | None, **options: A
     a, b = (
         ([axis] for axis in options["axes"]) if options["axes"] else [options["match"] or ["*"]] * 2
     )
-    with executor_for(options) as executor:
+    with rows_kept(request.style), executor_for(options) as executor:
         found = scan_formulations(
             first, second, (a, b), options["budget"], request.time_limit, executor
         )

@@ -1,11 +1,14 @@
 """`solve`."""
 
 import json
+from copy import copy
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
+from ...effort import so_far
 from ...errors import InputError, LimitError
 from ...formats.files import write_whole
 from ...solvers.backends import Settings
@@ -25,7 +28,7 @@ from ..options import (
     table_options,
     time_limit_option,
 )
-from ..terminal import FALSE, FINE, INTERRUPTED, OPEN, exit_code, say, show
+from ..terminal import FALSE, FINE, INTERRUPTED, OPEN, exit_code, rows_kept, say, show
 
 
 @click.command()
@@ -52,18 +55,21 @@ def solve(relax: bool, shown: bool, output: Path | None, **options: Any) -> int:
     switches = (not options["no_presolve"], not options["no_heuristics"])
     settings = Settings(options["solver"], seconds, options["gap"], *switches)
     listed, ranking, interrupted = request.entries(TABLE_4_2_4), None, False
-    try:
-        with executor_for(options) as executor:
-            for step, (k, ranking) in enumerate(steps(listed, settings, relax, executor), 1):
-                if not ranking.relaxed:
-                    say(str(ranking[k].solution or f"{ranking[k].name}: {ranking[k].error}"))
-                elif step == len(listed) and not relax and any(row.formulation for row in ranking):
-                    say(ranking.table() + "\n", result=request.style == "text")
-    except KeyboardInterrupt:
-        if ranking is None:
-            raise
-        interrupted = True
-        say("Interrupted. These rows were finished:")
+    with rows_kept(request.style):
+        try:
+            with executor_for(options) as executor:
+                for step, (k, ranking) in enumerate(steps(listed, settings, relax, executor), 1):
+                    bounded = ranking.relaxed and step == len(listed)
+                    so_far(partial(copy, ranking) if ranking.relaxed and not bounded else None)
+                    if not ranking.relaxed:
+                        say(str(ranking[k].solution or f"{ranking[k].name}: {ranking[k].error}"))
+                    elif bounded and not relax and any(row.formulation for row in ranking):
+                        say(ranking.table() + "\n", result=request.style == "text")
+        except KeyboardInterrupt:
+            if ranking is None:
+                raise
+            interrupted = True
+            say("Interrupted. These rows were finished:")
     assert ranking is not None
     if not ranking.relaxed:
         say("")

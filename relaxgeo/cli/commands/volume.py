@@ -19,7 +19,7 @@ from ..options import (
     time_limit_option,
     where_option,
 )
-from ..terminal import certify, show
+from ..terminal import certify, rows_kept, show
 from .area import outcome
 
 
@@ -39,7 +39,7 @@ def volume(certificate: Path | None, **options: Any) -> int:
         some = " ".join(f"-a {name}" for name in [*request.model.names, "A", "B", "C"][:3])
         raise InputError(f"A volume needs three to six axes, such as {some}. For two, use `area`.")
     viewpoint = Viewpoint(axes, time_limit=request.time_limit)
-    with executor_for(options) as executor:
+    with rows_kept(request.style), executor_for(options) as executor:
         found = compare_entries(request.entries(), viewpoint, executor)
     assert isinstance(found, Volumes)
     show(found, request.style)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 from ...rational import ZERO, Q
-from ..polyhedra.polyhedron import Polyhedron, Vector
+from ..polyhedra.polyhedron import Polyhedron, Vector, cleared
 from .linear_system import solve_system
 
 
@@ -57,6 +57,15 @@ class Matrix:
 
     def violations(self, x: Vector, activities: Vector) -> tuple[Vector, Vector]:
         """By how much columns and rows lie above (+) or below (-) what they may be."""
+        rows: Vector = {}
+        for i in activities.keys() | self._rows_off_origin:
+            _, bound, equality, _ = self.rows[i]
+            value = activities.get(i, ZERO)
+            if value != bound and (equality or value > bound):
+                rows[i] = value - bound
+        return self._outside(x), rows
+
+    def _outside(self, x: Vector) -> Vector:
         columns: Vector = {}
         for j in x.keys() | self.columns_off_origin:
             value, low, high = x.get(j, ZERO), self.lower[j], self.upper[j]
@@ -64,29 +73,34 @@ class Matrix:
                 columns[j] = value - low
             elif high is not None and value > high:
                 columns[j] = value - high
-        rows: Vector = {}
-        for i in activities.keys() | self._rows_off_origin:
-            _, bound, equality, _ = self.rows[i]
-            value = activities.get(i, ZERO)
-            if value != bound and (equality or value > bound):
-                rows[i] = value - bound
-        return columns, rows
+        return columns
 
     def is_feasible(self, x: Vector) -> bool:
-        return not any(self.violations(x, self.activities(x)))
+        scale, whole = cleared(x)
+        activities = self.activities(whole)
+        for i in activities.keys() | self._rows_off_origin:
+            _, bound, equality, _ = self.rows[i]
+            value, bound = activities.get(i, ZERO), bound * scale if bound else bound
+            if value != bound if equality else value > bound:
+                return False
+        return not self._outside(x)
 
     def point(
         self, unknown: Iterable[int], tight: Collection[int], known: Vector
     ) -> tuple[Vector, int]:
         """The point that makes the rows tight, given its known entries; and the rank."""
         equations = _restricted(((j, self.columns[j]) for j in unknown), tight)
-        rhs = {i: self.rows[i].bound for i in equations}
+        x, rank = solve_system(equations, self.room(equations, known))
+        return x | {j: value for j, value in known.items() if value}, rank
+
+    def room(self, rows: Iterable[int], known: Vector) -> Vector:
+        """What some rows leave for the other columns."""
+        rhs = {i: self.rows[i].bound for i in rows}
         for j, value in known.items():
             for i, a in self.columns[j].items():
                 if i in rhs:
                     rhs[i] -= a * value
-        x, rank = solve_system(equations, rhs)
-        return x | {j: value for j, value in known.items() if value}, rank
+        return rhs
 
     def direction(self, basis: Basis, rhs: Vector) -> Vector:
         """The change of the basic columns that changes the tight rows by `rhs`."""

@@ -14,6 +14,7 @@ from ...effort import checkpoint, interruptible
 from ...rational import ONE, ZERO, Q, to_float
 from ..polyhedra.polyhedron import Row, Vector
 from .basis import Basis, Matrix
+from .starts import FIRST_STEPS, LARGE_LP
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -25,7 +26,6 @@ PRESOLVED = 500  # rows from which presolve pays
 LONG_WALK = 1000  # simplex steps
 FRESH_STARTS = (("simplex", DUAL, "on"), ("simplex", PRIMAL, "off"), ("ipm", DUAL, "on"))
 NO_OPTIMUM = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnbounded)
-LONG_RUN = 20_000  # rows from which one run may outlast the patience for Ctrl-C
 
 
 def floats(values: Sequence[Q | None], absent: float = math.nan) -> Floats:
@@ -46,6 +46,7 @@ class Highs:
         self.solver.setOptionValue("output_flag", False)
         self.solver.setOptionValue("small_matrix_value", 1e-12)
         self.width, self.height = len(lower), len(floor)
+        self.steps = 0
         starts, indices, values = csr
         self.solver.addVars(self.width, lower, upper)
         self.solver.addRows(self.height, floor, ceiling, len(values), starts[:-1], indices, values)
@@ -73,11 +74,12 @@ class Highs:
         patience = patience or 1000 + 20 * (self.width + self.height)
         self.solver.setOptionValue("simplex_iteration_limit", patience)
         self.solver.setOptionValue("time_limit", self.solver.getRunTime() + left)
-        if self.height > LONG_RUN:
+        if self.height > LARGE_LP:  # one run may outlast the patience for Ctrl-C
             interruptible(self.solver.run)
         else:
             self.solver.run()
         checkpoint()
+        self.steps += max(self.solver.getInfo().simplex_iteration_count, 0)
         return bool(self.solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
     def basic_flags(self) -> tuple[Flags, Flags] | None:
@@ -211,16 +213,20 @@ class Guide:
             return highs.run()
         if self._cold_steps is not None and highs.run(max(LONG_WALK, self._cold_steps // 3)):
             return True
-        for method, strategy, presolve in FRESH_STARTS:
+        starts: list[tuple[str, int, str, int | None]] = [(*start, None) for start in FRESH_STARTS]
+        if highs.height > LARGE_LP:
+            starts = [(*FRESH_STARTS[0], FIRST_STEPS), starts[2], *starts[:2]]
+        for method, strategy, presolve, patience in starts:
             if solver.getModelStatus() in NO_OPTIMUM:
                 break
             solver.clearSolver()
             highs.set_strategy(strategy)
             solver.setOptionValue("solver", method)
             solver.setOptionValue("presolve", presolve)
-            solved = highs.run()
+            solved = highs.run(patience)
             solver.setOptionValue("solver", "simplex")
-            self._cold_steps = solver.getInfo().simplex_iteration_count
+            steps = solver.getInfo().simplex_iteration_count
+            self._cold_steps = 3 * FIRST_STEPS if method == "ipm" else steps
             if solved:
                 return True
         return False

@@ -45,16 +45,18 @@ class LinearProgram:
 
     @collector_paused()
     def __init__(self, polyhedron: Polyhedron, *, solvable: bool = False) -> None:
-        from .guide import Guide  # here, so that a command with no LP loads no solver
+        from .factors import Factors  # here, so that a command with no LP loads no solver
+        from .guide import Guide
 
         # A third of a hull's rows may only repeat a bound. The others keep their numbers here.
         self._numbers = [i for i, row in enumerate(polyhedron.rows) if not _idle(row, polyhedron)]
         self.matrix = Matrix(replace(polyhedron, rows=[polyhedron.rows[i] for i in self._numbers]))
         self._lean = self.matrix.polyhedron
         self.guide = Guide(self.matrix)
+        self._factors = Factors(self.guide)
         self.counts: Counter[str] = Counter()
         self._solvable = solvable  # every objective is known to have an optimum
-        self._feasible_point: Vector | None = None
+        self.known_point: Vector | None = None
 
     def set_bound(self, i: int, bound: Q) -> None:
         """Change the right-hand side of row i, which must not be implied by the bounds."""
@@ -62,7 +64,7 @@ class LinearProgram:
         assert self._numbers[k] == i
         self.matrix.set_bound(k, bound)
         self.guide.set_bound(k, bound)
-        self._feasible_point = None
+        self.known_point = None
 
     def maximize(self, cost: Vector) -> Outcome:
         """The exact optimum with its multipliers, or an exact proof that there is none."""
@@ -73,7 +75,7 @@ class LinearProgram:
         _, proposal = self._propose(cost)
         if proposal is not None and (x := self._quick_point(proposal)) is not None:
             value = dot(cost, x)
-            y = {} if value == ceiling else self._quick_multipliers(proposal, cost)
+            y = {} if value == ceiling else self._factors.multipliers(proposal, cost)
             if value == ceiling or self._lean.proven_bound(cost, y) == value:
                 return self._renumbered(Optimal(value, x, y))
         outcome = self._renumbered(self._repair(cost, proposal))
@@ -115,7 +117,7 @@ class LinearProgram:
                 if x is not None and dot(cost, x) > bound:
                     return Exceeded(x)
             else:
-                y = self._quick_multipliers(proposal, cost)
+                y = self._factors.multipliers(proposal, cost)
                 if self._lean.proves(cost, bound, y):
                     return self._renumbered(Implied(y))
         outcome = self._renumbered(self._repair(cost, proposal, bound, exceeded))
@@ -143,16 +145,11 @@ class LinearProgram:
         return (0.0, None) if value is None else (value, self.guide.proposal())
 
     def _quick_point(self, proposal: Proposal) -> Vector | None:
-        support = self.guide.point_support(proposal)
-        x, _ = self.matrix.point(support, proposal.tight, proposal.resting)
+        x = self._factors.point(proposal)
         if not self.matrix.is_feasible(x):
             return None
-        self._feasible_point = x
+        self.known_point = x
         return x
-
-    def _quick_multipliers(self, proposal: Proposal, cost: Vector) -> Vector:
-        support = self.guide.multiplier_support(proposal)
-        return self.matrix.multipliers(support, proposal.basic, cost)
 
     def _repair(
         self,
@@ -175,11 +172,11 @@ class LinearProgram:
                 break
             y = proven = None
             if not exceeded or attempt > 1:  # otherwise a feasible point will likely do
-                y = matrix.multipliers(proposal.tight, proposal.basic, cost)
+                y = self._factors.multipliers(proposal, cost, whole=True)
                 proven = self._lean.proven_bound(cost, y)
                 if bound is not None and proven is not None and proven <= bound:
                     return Implied(y)
-            x, _ = matrix.point(proposal.basic, proposal.tight, proposal.resting)
+            x = self._factors.point(proposal, whole=True)
             activities = matrix.activities(x)
             errors = matrix.violations(x, activities)
             if not any(errors):
@@ -197,15 +194,15 @@ class LinearProgram:
 
     def _without_optimum(self, cost: Vector) -> Infeasible | Unbounded | None:
         """Test HiGHS's word that there is no optimum, by two LPs that always have one."""
-        if self._feasible_point is None:
+        if self.known_point is None:
             width = len(self._lean.columns)
             elastic, owners = _elastic(self._lean)
             best = _optimum(LinearProgram(elastic, solvable=True), {width: -ONE})
             if best.value < 0:
                 return Infeasible(combine((y, owners[k]) for k, y in best.multipliers.items()))
-            self._feasible_point = best.point
+            self.known_point = best.point
         best = _optimum(self._recession_cone, cost)
-        return Unbounded(self._feasible_point, best.point) if best.value > 0 else None
+        return Unbounded(self.known_point, best.point) if best.value > 0 else None
 
     @cached_property
     def _recession_cone(self) -> LinearProgram:

@@ -26,6 +26,17 @@ def combine(parts: Iterable[tuple[Q, Vector]]) -> Vector:
     return {j: a for j, a in total.items() if a}
 
 
+def cleared(vector: Vector) -> tuple[Any, dict[int, Any]]:
+    """A common denominator, and the integers over it. Sums of these need no long gcd."""
+    denominators = {a.denominator for a in vector.values()}
+    common = ONE.denominator
+    for d in denominators:
+        if common % d:
+            common *= Q(common, d).denominator
+    factors = {d: common // d for d in denominators}
+    return common, {j: a.numerator * factors[a.denominator] for j, a in vector.items()}
+
+
 def negated(vector: Vector) -> Vector:
     return {j: -a for j, a in vector.items()}
 
@@ -121,18 +132,23 @@ class Polyhedron:
         This is weak duality: c·x = y·Ax + r·x <= y·b + (the maximum of r·x over the box).
         A bound below zero on the zero objective proves that the polyhedron is empty.
         """
-        total = ZERO
-        for i, y in multipliers.items():
-            row = self.rows[i]
-            if y < 0 and not row.equality:
+        scale, weights = cleared(multipliers)
+        total, left = ZERO, {j: c * scale for j, c in objective.items()}
+        for i, y in weights.items():
+            terms, bound, equality, _ = self.rows[i]
+            if y < 0 and not equality:
                 return None
-            total += y * row.bound
-        for j, r in self.residual(objective, multipliers).items():
-            end = self.upper[j] if r > 0 else self.lower[j]
-            if end is None:
-                return None
-            total += r * end
-        return total
+            if bound:
+                total += y * bound
+            for j, a in terms.items():
+                left[j] = left[j] - y * a if j in left else -y * a
+        for j, r in left.items():
+            if r:
+                if (end := self.upper[j] if r > 0 else self.lower[j]) is None:
+                    return None
+                if end:
+                    total += r * end
+        return total / Q(scale)
 
     def proves(self, objective: Vector, bound: Q, multipliers: Vector) -> bool:
         """Whether the multipliers prove `objective · x <= bound`."""
@@ -147,8 +163,9 @@ class Polyhedron:
 
 def satisfies(rows: Iterable[Row], vector: Vector, *, ray: bool = False) -> bool:
     """Whether a point satisfies the rows, or whether a ray never leaves them."""
+    scale, whole = cleared(vector)
     for row in rows:
-        excess = dot(row.terms, vector) - (ZERO if ray else row.bound)
+        excess = dot(row.terms, whole) - (ZERO if ray else row.bound * scale)
         if excess > 0 or (excess and row.equality):
             return False
     return True

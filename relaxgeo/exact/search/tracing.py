@@ -1,27 +1,79 @@
 """A shadow, vertex by vertex: push every side of the hull so far outward, until none moves."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from ...effort import activity, collector_paused
 from ...errors import LimitError
 from ...rational import ONE, ZERO, Q
 from ..checker.evidence import Plane, ShadowProof, along, direction, image
+from ..lp.presolve import Presolved
 from ..lp.program import Exceeded, Implied, LinearProgram
 from ..lp.simplex import Infeasible, Optimal, Unbounded
 from ..polyhedra.planar import XY, Region, Side, chord, span
-from ..polyhedra.polyhedron import Affine, Vector
+from ..polyhedra.polyhedron import Affine, Polyhedron, Vector
 
 Answer = Implied | Exceeded | Unbounded | Infeasible
 
+LARGE, LONG = 10_000, 1_000  # rows, and then simplex steps, from which shrinking the LP pays
+WORTHWHILE = 0.7  # of the rows, at most, may be left
+
+
+class ProofAbove(NamedTuple):
+    """The proof for a presolved polyhedron. Called, it gives that for the whole one."""
+
+    presolved: Presolved
+    region: Region
+    proof: ShadowProof
+
+    def __call__(self) -> ShadowProof:
+        back, (points, rays, multipliers) = self.presolved, self.proof
+        sides = zip(multipliers, self.region.sides, strict=True)
+        return ShadowProof(
+            [back.point(x) for x in points],
+            [back.point(r, ray=True) for r in rays],
+            [back.multipliers(y, side.normal) for y, side in sides],
+        )
+
+
+class _Shrunk(Exception):
+    """Start again on a smaller polyhedron."""
+
 
 @collector_paused()
-def trace(program: LinearProgram, plane: Plane) -> tuple[Region, ShadowProof]:
-    """The exact image of a polyhedron in a plane, with its proof."""
+def trace_once(
+    p: Polyhedron, plane: Plane, watch: Callable[[LinearProgram], None] = lambda _: None
+) -> tuple[Region, ShadowProof | ProofAbove]:
+    """`trace`, for a polyhedron with only this one plane. If that gets long, it is presolved."""
+    program, hopeful = LinearProgram(p), len(p.rows) >= LARGE
+
+    def consider(_: LinearProgram) -> None:
+        nonlocal hopeful
+        watch(program)
+        if hopeful and program.guide.highs.steps >= LONG and program.known_point is not None:
+            hopeful, small = False, Presolved(p, plane, program.known_point)
+            if len(small.polyhedron.rows) <= WORTHWHILE * len(program.matrix.rows):
+                raise _Shrunk(small)
+
+    try:
+        return trace(program, plane, consider)
+    except _Shrunk as shrunk:
+        small = shrunk.args[0]
+    region, proof = trace(LinearProgram(small.polyhedron), tuple(small.axes), watch)
+    return region, ProofAbove(small, region, proof)
+
+
+@collector_paused()
+def trace(
+    program: LinearProgram, plane: Plane, watch: Callable[[LinearProgram], None] = lambda _: None
+) -> tuple[Region, ShadowProof]:
+    """The exact image of a polyhedron in a plane, with its proof. `watch` runs before each LP."""
     start = program.some_point(plane[0].terms)
     if isinstance(start, Infeasible):
         return Region(), ShadowProof([], [], [start.multipliers])
 
     def probe(normal: XY, bound: Q) -> Answer:
+        watch(program)
         cost = along(plane, normal)
         return program.challenge(cost.terms, bound - cost.constant)
 

@@ -22,6 +22,7 @@ BOUNDED_IDEAL = (
     "exact solutions, and its outer bound is a MILP solver's."
 )
 IN_FLOATS = "Approximate: found in floating point, with no proof."
+STILL_IN_FLOATS = "Approximate: a row with no exact area is in floating point, and not proved."
 
 
 def _axis_labels(report: Comparison) -> list[str]:
@@ -31,14 +32,14 @@ def _axis_labels(report: Comparison) -> list[str]:
 @table_of.register
 def _area_table(report: Comparison) -> Table:
     sizes, counts = size_columns([row.formulation for row in report])
-    exact = all(shadow.exact for shadow in report.shadows)
+    floats = sum(not shadow.exact for shadow in report.shadows)
+    exact = not floats or floats < len(report.shadows)  # whether there is a column for that
     rows = [
         [
             row.name,
             *count,
             NOTHING if row.shadow is None else row.shadow.kind,
-            *([exact_cell(row.area)] if exact else []),
-            decimal_cell(row.area) if exact else "≈" + decimal_cell(row.area).lstrip("≈"),
+            *_area_cells(row)[not exact :],
             percent_cell(row.relative),
         ]
         for row, count in zip(report, counts, strict=True)
@@ -46,7 +47,7 @@ def _area_table(report: Comparison) -> Table:
     notes = reason_notes((row.name, row.reason) for row in report)
     notes += dict.fromkeys(n for s in report.shadows for n in model_notes(s.formulation.model))
     notes += mix_notes(row.formulation for row in report)
-    notes += [] if exact else [IN_FLOATS]
+    notes += [IN_FLOATS if not exact else STILL_IN_FLOATS] if floats else []
     header = ["formulation", *sizes, "kind", "area", *(["decimal"] if exact else []), "relative"]
     title = f"Shadows on ({', '.join(_axis_labels(report))}){where_text(report.where)}"
     approximate = any(shadow.approximate for shadow in report.shadows)
@@ -62,6 +63,12 @@ def _area_table(report: Comparison) -> Table:
         notes += [] if best.exact else [BOUNDED_IDEAL]
         approximate |= best.approximate
     return Table(title, header, rows, notes, (0, len(sizes) + 1), approximate)
+
+
+def _area_cells(row: AreaRow) -> list[str]:
+    if row.shadow is None or row.shadow.exact:
+        return [exact_cell(row.area), decimal_cell(row.area)]
+    return [NOTHING, "≈" + decimal_cell(row.area).lstrip("≈")]
 
 
 def _span(low: str, high: str) -> str:
