@@ -61,6 +61,9 @@ def float_loop(formulation, axes):
             r = farthest(normal)
             if normal @ (r - p) <= 1e-9 * (abs(normal) @ (1 + abs(r))):
                 return []
+            # HiGHS's tolerance can put two points out of order, and then their chord faces inward.
+            if (r[0] - p[0]) * (r[0] - q[0]) > 1e-9 * (q[0] - p[0]) ** 2:
+                return []
             return [*between(p, r), r, *between(r, q)]
 
         right, left = farthest(np.array([1.0, 0.0])), farthest(np.array([-1.0, 0.0]))
