@@ -11,6 +11,7 @@ from .guide import Guide, Proposal
 
 DENSE = 400  # entries that elimination would touch, from which digits are cheaper
 SHARE = 8  # digits touch the whole basis, so those entries must be one in so many of all
+WIDE = 4  # entries in the average row; below that, as in a hull, elimination makes little fill
 
 
 class Factors:
@@ -19,6 +20,7 @@ class Factors:
     def __init__(self, guide: Guide) -> None:
         self.guide, self.matrix = guide, guide.matrix
         self._enough = max(DENSE, (len(guide.values) + len(guide.ceiling)) // SHARE)
+        self._wide = len(guide.values) >= WIDE * len(guide.ceiling)
 
     def point(self, proposal: Proposal, whole: bool = False) -> Vector:
         unknown = proposal.basic if whole else self.guide.point_support(proposal)
@@ -54,7 +56,7 @@ class Factors:
         return self.matrix.multipliers(unknown, proposal.basic, cost)
 
     def _dense(self, entries: int) -> bool:
-        return entries >= self._enough
+        return self._wide and entries >= self._enough
 
     def _layout(self, proposal: Proposal) -> tuple[Integers, Integers, Integers]:
         """The tight rows, the basic columns, and where HiGHS keeps each of those."""

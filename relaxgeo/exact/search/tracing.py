@@ -15,7 +15,8 @@ from ..polyhedra.polyhedron import Affine, Polyhedron, Vector
 
 Answer = Implied | Exceeded | Unbounded | Infeasible
 
-LARGE, LONG = 10_000, 1_000  # rows, and then simplex steps, from which shrinking the LP pays
+LARGE, LONG = 10_000, 0.05  # rows, and simplex steps for each, from which shrinking the LP pays
+MANY = 10  # LPs, within which most shadows are done
 WORTHWHILE = 0.7  # of the rows, at most, may be left
 
 
@@ -50,7 +51,8 @@ def trace_once(
     def consider(_: LinearProgram) -> None:
         nonlocal hopeful
         watch(program)
-        if hopeful and program.guide.highs.steps >= LONG and program.known_point is not None:
+        long = program.counts["lp"] >= MANY and program.guide.highs.steps >= LONG * len(p.rows)
+        if hopeful and long and program.known_point is not None:
             hopeful, small = False, Presolved(p, plane, program.known_point)
             if len(small.polyhedron.rows) <= WORTHWHILE * len(program.matrix.rows):
                 raise _Shrunk(small)

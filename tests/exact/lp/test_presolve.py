@@ -65,7 +65,7 @@ def test_a_presolved_shadow_certifies_the_users_formulation(seed, monkeypatch, t
     model = random_model(seed)
     made = [quietly(model, name) for name in ("hull", *some_names(seed, 2))]
     plain = [rg.project(f, "x0", "x1") for f in made]
-    for name, value in (("LARGE", 0), ("LONG", 0), ("WORTHWHILE", 9)):
+    for name, value in (("LARGE", 0), ("LONG", 0), ("MANY", 0), ("WORTHWHILE", 9)):
         monkeypatch.setattr(tracing, name, value)
     shadows = [rg.project(f, "x0", "x1") for f in made]
     assert shadows == plain
