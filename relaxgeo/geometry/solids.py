@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from ..display import shown
@@ -80,7 +81,7 @@ class Solid:
     def equations(self) -> tuple[Facet, ...]:
         return tuple(map(_facet, self.body.equations))
 
-    @property
+    @cached_property
     def conflict(self) -> Conflict | None:
         """If it is empty only by what may be rounding: the rows, and by how much."""
         return None if self.body.vertices else narrow_conflict(self.formulation.polyhedron)

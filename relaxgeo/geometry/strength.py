@@ -18,7 +18,7 @@ from ..exact.checker.evidence import excess
 from ..exact.lp.program import LinearProgram
 from ..exact.lp.simplex import Infeasible, Optimal
 from ..exact.polyhedra.bodies import inner, opposite
-from ..exact.polyhedra.polyhedron import Affine, Polyhedron, Row, Vector, affine_sum
+from ..exact.polyhedra.polyhedron import Affine, Polyhedron, Row, Vector, affine_sum, coordinate
 from ..exact.search.integrality import corners, fractional, integer_point, is_vertex
 from ..exact.search.wrapping import wrap
 from ..model.disjunctions import walk
@@ -173,7 +173,7 @@ def _ideal(made: Formulation) -> Outcome:
         named = {name: to_fraction(made.coordinates[name].at(x)) for name in made.model.names}
         return f"A {what} is fractional in {listing(odd, 3)}", named | odd
 
-    for cost in _directions([Affine({j: ONE}) for j in range(len(p.columns))]):
+    for cost in _directions([coordinate(j) for j in range(len(p.columns))]):
         best = program.maximize(cost)
         assert not isinstance(best, Infeasible)
         if fractional(best.point, made.integers) and is_vertex(p, best.point):

@@ -5,8 +5,9 @@ A function that may have no value elsewhere takes a stand-in t for its argument.
 are the argument's range in Y, and t equals the argument if Y holds. So it needs no ε.
 """
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..exact.polyhedra.polyhedron import Affine
 from ..inference.intervals import (
@@ -58,6 +59,21 @@ class Node(NamedTuple):
     parameter: float = 0.0
     ends: tuple[float, float] = (-INF, INF)
 
+    def applied(self, library: Any, a: Any, b: Any) -> Any:
+        """On its first and last argument, in a library's expressions. None has min or max."""
+        match self.function:
+            case "log" | "exp":
+                return getattr(library, self.function)(a)
+            case "base":
+                return library.exp(math.log(self.parameter) * a)
+            case "power":
+                return a ** (int(self.parameter) if self.parameter % 1 == 0 else self.parameter)
+            case "abs":
+                return abs(a)
+            case "product":
+                return a * b
+        return 0.5 * (a + b + (1 if self.function == "max" else -1) * abs(a - b))
+
 
 class Condition(NamedTuple):
     """`weight · body (sense) 0`, if `switch` is 1 or absent. The body is always within `ends`."""
@@ -105,7 +121,7 @@ class _Translator:
         objective = objective and bool(self.terms.found)
         if objective and model.objective is not None and not model.objective.is_linear:
             linear = self.formulation.objective
-            goal = _added(self._sum(model.objective, "")[0], -1.0, _sum_of(linear))
+            goal = _added(self._sum(model.objective, "")[0], -1.0, sum_of(linear))
         return Functions(self.nodes, self.conditions, goal)
 
     def _weight(self, h: Expr, place: str) -> float:
@@ -121,7 +137,7 @@ class _Translator:
         return 1 / size if 1e-12 < size < 1 else min(1.0, 1e3 / to_float(abs(h.constant) or ONE))
 
     def _switch(self, place: str) -> Sum | None:
-        return _sum_of(self.formulation.coordinates[place]) if place else None
+        return sum_of(self.formulation.coordinates[place]) if place else None
 
     def _require(
         self, body: Sum, sense: str, switch: Sum | None, ends: Range, weight: float = 1.0
@@ -161,7 +177,7 @@ class _Translator:
     def _atom(self, x: Atom, place: str) -> Value:
         if not isinstance(x, Term):
             known = self.formulation.model.atoms[x.name]
-            return Value(_sum_of(self.formulation.coordinates[x.name]), declared_range(known))
+            return Value(sum_of(self.formulation.coordinates[x.name]), declared_range(known))
         if (place, x.key) not in self.known:
             one = self.terms.found[place][x.key]
             values = [self._sum(h, place) for h in x.arguments]
@@ -214,7 +230,7 @@ class _Translator:
         return t
 
 
-def _sum_of(f: Affine) -> Sum:
+def sum_of(f: Affine) -> Sum:
     return Sum({j: to_float(a) for j, a in f.terms.items()}, to_float(f.constant))
 
 

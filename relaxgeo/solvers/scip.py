@@ -78,19 +78,7 @@ class _Problem:
     def _value(self, node: Node) -> Any:
         # As trees, since PySCIPOpt would multiply polynomials out.
         sums = [self.library.scip.buildGenExprObj(self.sum(h)) for h in node.arguments]
-        a, b = sums[0], sums[-1]
-        match node.function:
-            case "log" | "exp":
-                return getattr(self.library, node.function)(a)
-            case "base":
-                return self.library.exp(math.log(node.parameter) * a)
-            case "power":
-                return a**node.parameter
-            case "abs":
-                return abs(a)
-            case "product":
-                return a * b
-        return 0.5 * (a + b + (1 if node.function == "max" else -1) * abs(a - b))
+        return node.applied(self.library, sums[0], sums[-1])
 
     def add_condition(self, condition: Condition) -> None:
         scip, weight = self.scip, condition.weight

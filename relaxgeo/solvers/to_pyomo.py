@@ -12,13 +12,12 @@ from typing import Any
 
 from ..effort import collector_paused
 from ..errors import ModelError, RelaxgeoWarning, listing, missing_extra
-from ..exact.polyhedra.polyhedron import Affine
 from ..model.atoms import number
 from ..rational import to_float
 from ..reformulate.formulation import Formulation, checked_formulation
 from ..rewrite.linearize import Approximation
 from .matrices import to_scipy
-from .nonlinear import Condition, Functions, Node, Sum, true_functions
+from .nonlinear import Condition, Functions, Node, Sum, sum_of, true_functions
 from .refinement import bare
 
 
@@ -122,14 +121,14 @@ class Writer:
             self._require(body, "==" if low == high else "<=")
         for name, x in own.items():
             if name not in self.index:
-                rows.add(x == self._affine(self.formulation.coordinates[name]))
+                rows.add(x == self._sum(sum_of(self.formulation.coordinates[name])))
         for node in self.functions.nodes:
             self.values.append(self._value(node))
         for condition in self.functions.conditions:
             self._add(condition)
 
     def add_objective(self) -> None:
-        total = _floats(self.formulation.objective)
+        total = sum_of(self.formulation.objective)
         if rest := self.functions.objective:  # the true one, less the formulation's
             terms = {j: total.terms.get(j, 0.0) + a for j, a in rest.terms.items()}
             total = Sum(total.terms | terms, total.constant + rest.constant)
@@ -138,9 +137,6 @@ class Writer:
 
     def _sum(self, h: Sum) -> Any:
         return sum((a * self.values[j] for j, a in h.terms.items() if a), 0) + h.constant
-
-    def _affine(self, f: Affine) -> Any:
-        return self._sum(_floats(f))
 
     def _require(self, body: Any, sense: str) -> None:
         row = body == 0 if sense == "==" else body <= 0
@@ -152,20 +148,7 @@ class Writer:
     def _value(self, node: Node) -> Any:
         if not node.arguments:
             return self._bounded(self.block.spare.add(), *node.ends, node.function == "binary")
-        a, b = self._sum(node.arguments[0]), self._sum(node.arguments[-1])
-        match node.function:
-            case "log" | "exp":
-                return getattr(self.pyo, node.function)(a)
-            case "base":
-                return self.pyo.exp(math.log(node.parameter) * a)
-            case "power":
-                return a ** (int(node.parameter) if node.parameter % 1 == 0 else node.parameter)
-            case "abs":
-                return abs(a)
-            case "product":
-                return a * b
-        # Pyomo's writers know no min and max.
-        return (a + b + (1 if node.function == "max" else -1) * abs(a - b)) / 2
+        return node.applied(self.pyo, self._sum(node.arguments[0]), self._sum(node.arguments[-1]))
 
     def _add(self, condition: Condition) -> None:
         body, (low, high) = self._sum(condition.body), condition.ends
@@ -203,10 +186,6 @@ class Writer:
                 inner = self.functions.nodes[j - len(columns)].arguments
                 due += (new := {k for argument in inner for k in argument.terms} - seen)
                 seen |= new
-
-
-def _floats(f: Affine) -> Sum:
-    return Sum({j: to_float(a) for j, a in f.terms.items()}, to_float(f.constant))
 
 
 def _end(value: float) -> float | None:

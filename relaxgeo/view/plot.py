@@ -137,7 +137,7 @@ def figure_of(what: object, layout: str = "overlay", **parts: Any) -> Figure:
     if isinstance(what, Scan):
         _worst(what, figure)
     elif solids := solids_in(what):
-        draw_solids(Space(solids), figure, layout)
+        draw_solids(Space(solids, parts.get("feasible", True)), figure, layout)
     else:
         draw(_scene(what, **parts), figure, layout)
     return figure
@@ -258,6 +258,11 @@ def png_of(figure: Figure, dpi: int = 90) -> bytes:
     out = io.BytesIO()
     figure.savefig(out, format="png", dpi=dpi, metadata={"Software": None})
     return out.getvalue()
+
+
+@shown.register(Solid)
+def _solid_thumbnail(solid: Solid, style: str) -> bytes:
+    return png_of(figure_of(solid, "side-by-side", feasible=False))
 
 
 @shown.register(ConvexSet)

@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..display import shown
 from ..errors import InputError, missing_extra
 from ..exact.polyhedra.bodies import Body, inner
 from ..exact.polyhedra.polyhedron import Polyhedron, Row, coordinate
@@ -23,8 +22,6 @@ from .escaping import for_matplotlib
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-MOST_PIECES = 300
 
 Corner = tuple[float, ...]
 Face = list[Corner]  # in order around it; or two for a segment, and one for a point
@@ -84,6 +81,8 @@ class Space:
 
 
 def _pieces(solid: Solid) -> list[Body]:
+    from .canvas import MOST_PIECES
+
     made, frame = solid.formulation, [axis.expression for axis in solid.frame]
     model = restricted(made.model if made.approximate else made.model.original, made.where)
     if not model.nesting and not made.integers:
@@ -210,14 +209,3 @@ def _plain(text: str) -> str:
 def _fan(face: Face) -> Iterator[Corner]:
     for k in range(2, len(face)):
         yield from (face[0], face[k - 1], face[k])
-
-
-@shown.register
-def _thumbnail(solid: Solid, style: str) -> bytes:
-    import io
-
-    from matplotlib.figure import Figure
-
-    draw_solids(Space([solid], feasible=False), figure := Figure(), "side-by-side")
-    figure.savefig(out := io.BytesIO(), format="png", dpi=90, metadata={"Software": None})
-    return out.getvalue()

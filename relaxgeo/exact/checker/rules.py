@@ -48,12 +48,16 @@ def check_empty(p: Polyhedron, multipliers: Vector) -> None:
     require(proven is not None and proven < 0, "the multipliers for emptiness fail")
 
 
-def check_shadow(p: Polyhedron, plane: Plane, region: Region, proof: ShadowProof) -> None:
-    """The image of the polyhedron in the plane is exactly the region."""
+def check_inside(p: Polyhedron, points: Iterable[Vector], rays: Iterable[Vector]) -> None:
     # The image is convex, so it holds all that feasible points and rays span.
     rows = p.all_rows()
-    require(all(satisfies(rows, x) for x in proof.points), "a point is not feasible")
-    require(all(satisfies(rows, r, ray=True) for r in proof.rays), "a ray leaves the polyhedron")
+    require(all(satisfies(rows, x) for x in points), "a point is not feasible")
+    require(all(satisfies(rows, r, ray=True) for r in rays), "a ray leaves the polyhedron")
+
+
+def check_shadow(p: Polyhedron, plane: Plane, region: Region, proof: ShadowProof) -> None:
+    """The image of the polyhedron in the plane is exactly the region."""
+    check_inside(p, proof.points, proof.rays)
     reached = span(
         [image(plane, x) for x in proof.points], [direction(plane, r) for r in proof.rays]
     )

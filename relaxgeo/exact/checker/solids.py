@@ -22,9 +22,9 @@ from ..polyhedra.bodies import (
     opposite,
     total,
 )
-from ..polyhedra.polyhedron import Affine, Polyhedron, dot, satisfies
+from ..polyhedra.polyhedron import Affine, Polyhedron, dot
 from .evidence import Simplex, SolidProof, excess
-from .rules import check_bound, check_empty, require
+from .rules import check_bound, check_empty, check_inside, require
 
 
 def check_solid(p: Polyhedron, axes: Sequence[Affine], body: Body, proof: SolidProof) -> None:
@@ -33,10 +33,7 @@ def check_solid(p: Polyhedron, axes: Sequence[Affine], body: Body, proof: SolidP
         require(body == Body() and len(proof.multipliers) == 1, "there is no point")
         check_empty(p, proof.multipliers[0])
         return
-    # The image is convex, so it holds all that feasible points and rays span.
-    rows = p.all_rows()
-    require(all(satisfies(rows, x) for x in proof.points), "a point is not feasible")
-    require(all(satisfies(rows, r, ray=True) for r in proof.rays), "a ray leaves the polyhedron")
+    check_inside(p, proof.points, proof.rays)
     reached, sides = spanned(axes, proof)
     require(reached == body, "the points and rays do not span the solid")
     require(len(proof.multipliers) == len(sides), "a side has no multipliers")

@@ -1,6 +1,6 @@
 """The exact point and multipliers that a simplex basis stands for."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from ...rational import ZERO, Q
@@ -57,13 +57,15 @@ class Matrix:
 
     def violations(self, x: Vector, activities: Vector) -> tuple[Vector, Vector]:
         """By how much columns and rows lie above (+) or below (-) what they may be."""
-        rows: Vector = {}
+        return self._outside(x), dict(self._broken(activities, 1))
+
+    def _broken(self, activities: Vector, scale: int) -> Iterator[tuple[int, Q]]:
+        """The rows and their excesses, for a point that was multiplied by `scale`."""
         for i in activities.keys() | self._rows_off_origin:
             _, bound, equality, _ = self.rows[i]
-            value = activities.get(i, ZERO)
+            value, bound = activities.get(i, ZERO), bound * scale if bound else bound
             if value != bound and (equality or value > bound):
-                rows[i] = value - bound
-        return self._outside(x), rows
+                yield i, value - bound
 
     def _outside(self, x: Vector) -> Vector:
         columns: Vector = {}
@@ -77,13 +79,7 @@ class Matrix:
 
     def is_feasible(self, x: Vector) -> bool:
         scale, whole = cleared(x)
-        activities = self.activities(whole)
-        for i in activities.keys() | self._rows_off_origin:
-            _, bound, equality, _ = self.rows[i]
-            value, bound = activities.get(i, ZERO), bound * scale if bound else bound
-            if value != bound if equality else value > bound:
-                return False
-        return not self._outside(x)
+        return not any(self._broken(self.activities(whole), scale)) and not self._outside(x)
 
     def point(
         self, unknown: Iterable[int], tight: Collection[int], known: Vector

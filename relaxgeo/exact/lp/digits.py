@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from ...effort import checkpoint
 from ...rational import Q, to_float
 from ..polyhedra.polyhedron import Vector, cleared
+from .guide import Floats
 
-Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 SLACK = 20  # bits by which a digit may outgrow its place, and so the last one be off

@@ -1,13 +1,14 @@
 """The exact point and multipliers of HiGHS's basis, by whichever way suits that basis."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
 from ...rational import to_float
 from ..polyhedra.polyhedron import Vector
-from .digits import Equations, Floats, Integers
-from .guide import Guide, Proposal
+from .digits import Equations, Integers
+from .guide import Floats, Guide, Proposal
 
 DENSE = 400  # entries that elimination would touch, from which digits are cheaper
 SHARE = 8  # digits touch the whole basis, so those entries must be one in so many of all
@@ -25,7 +26,7 @@ class Factors:
     def point(self, proposal: Proposal, whole: bool = False) -> Vector:
         unknown = proposal.basic if whole else self.guide.point_support(proposal)
         columns, resting = self.matrix.columns, proposal.resting
-        if self._dense(sum(len(columns[j]) for j in unknown)) and self._rows.fits:
+        if self._dense(columns[j] for j in unknown) and self._rows.fits:
             tight, basic, places = self._layout(proposal)
             solve, scales = self.guide.highs.solver.getBasisSolve, self._scales[tight]
             wide = np.zeros(len(self._scales))
@@ -42,7 +43,7 @@ class Factors:
     def multipliers(self, proposal: Proposal, cost: Vector, whole: bool = False) -> Vector:
         unknown = proposal.tight if whole else self.guide.multiplier_support(proposal)
         rows = self.matrix.rows
-        if self._dense(sum(len(rows[i].terms) for i in unknown)) and self._columns.fits:
+        if self._dense(rows[i].terms for i in unknown) and self._columns.fits:
             tight, basic, places = self._layout(proposal)
             solve, scales = self.guide.highs.solver.getBasisTransposeSolve, self._scales[tight]
             wide = np.zeros(len(self._scales))
@@ -55,8 +56,8 @@ class Factors:
                 return y
         return self.matrix.multipliers(unknown, proposal.basic, cost)
 
-    def _dense(self, entries: int) -> bool:
-        return self._wide and entries >= self._enough
+    def _dense(self, vectors: Iterable[Vector]) -> bool:
+        return self._wide and sum(map(len, vectors)) >= self._enough
 
     def _layout(self, proposal: Proposal) -> tuple[Integers, Integers, Integers]:
         """The tight rows, the basic columns, and where HiGHS keeps each of those."""

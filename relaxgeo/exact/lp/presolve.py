@@ -101,10 +101,12 @@ class Presolved:
 
     def _force(self, i: int, sign: Q) -> None:
         """A row that holds only at one corner of the box bounds each of its columns there."""
+        if len(self._terms[i]) > LONGEST:
+            return
         terms = {j: sign * a for j, a in self._terms[i].items()}
         ends = {j: self._ends[a < 0][j] for j, a in terms.items()}
         shares = {end: -terms[j] / self._terms[end][j] for j, (end, _) in ends.items()}
-        for j, a in terms.items() if len(terms) <= LONGEST else ():
+        for j, a in terms.items():
             n, own = len(self._bounds), ends[j][0]
             self._terms[n], self._columns[j][n] = {j: a}, a
             self._bounds.append(a * ends[j][1])

@@ -133,21 +133,17 @@ class Polyhedron:
         A bound below zero on the zero objective proves that the polyhedron is empty.
         """
         scale, weights = cleared(multipliers)
-        total, left = ZERO, {j: c * scale for j, c in objective.items()}
+        total = ZERO
         for i, y in weights.items():
-            terms, bound, equality, _ = self.rows[i]
-            if y < 0 and not equality:
+            row = self.rows[i]
+            if y < 0 and not row.equality:
                 return None
-            if bound:
-                total += y * bound
-            for j, a in terms.items():
-                left[j] = left[j] - y * a if j in left else -y * a
-        for j, r in left.items():
-            if r:
-                if (end := self.upper[j] if r > 0 else self.lower[j]) is None:
-                    return None
-                if end:
-                    total += r * end
+            total += y * row.bound
+        for j, r in self.residual({j: c * scale for j, c in objective.items()}, weights).items():
+            end = self.upper[j] if r > 0 else self.lower[j]
+            if end is None:
+                return None
+            total += r * end
         return total / Q(scale)
 
     def proves(self, objective: Vector, bound: Q, multipliers: Vector) -> bool:

@@ -161,15 +161,13 @@ class Reader:
         return Bool(self._fresh(f"{self.name}#{next(self._serials)}"))
 
 
+_plain_number = lru_cache(1024, typed=True)(as_expr)  # models repeat a few
+
+
 def _constant(value: object) -> Term:
-    return _plain_constant(value) if type(value) in (int, float) else _any_constant(value)
-
-
-def _any_constant(value: object) -> Term:
-    return (TRUE if value else FALSE) if isinstance(value, bool) else as_expr(value)
-
-
-_plain_constant = lru_cache(1024, typed=True)(_any_constant)
+    if isinstance(value, bool):
+        return TRUE if value else FALSE
+    return _plain_number(value) if type(value) in (int, float) else as_expr(value)
 
 
 def _is_fixed(node: Any) -> bool:
