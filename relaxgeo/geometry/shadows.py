@@ -124,7 +124,7 @@ class Shadow(ConvexSet):
                 p, (cost, constant) = self.formulation.polyhedron, along(self.plane, normal)
                 if y and p.proven_bound(cost, {}) == bound - constant:
                     y = {}  # of all proofs, the bounds alone are the plainest
-                blamed = [] if y is None else weighted_sources(p, cost, y)
+                blamed = [] if y is None else weighted_sources(p, cost, dict(y))
                 edges.append(
                     Edge(
                         (start and to_point(start), end and to_point(end)),

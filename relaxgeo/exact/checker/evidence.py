@@ -6,18 +6,18 @@ from typing import NamedTuple
 from ...rational import Q
 from ..polyhedra.bodies import Dense
 from ..polyhedra.planar import XY
-from ..polyhedra.polyhedron import Affine, Vector, affine_sum, dot
+from ..polyhedra.polyhedron import Affine, Entries, Vector, affine_sum, dot
 from .fourier_motzkin import Step
 
 Plane = tuple[Affine, Affine]
 Simplex = tuple[int, ...]  # positions among the points, and then the rays
 
 
-def image(plane: Plane, point: Vector) -> XY:
+def image(plane: Plane, point: Entries) -> XY:
     return plane[0].at(point), plane[1].at(point)
 
 
-def direction(plane: Plane, ray: Vector) -> XY:
+def direction(plane: Plane, ray: Entries) -> XY:
     return dot(plane[0].terms, ray), dot(plane[1].terms, ray)
 
 
@@ -28,9 +28,9 @@ def along(plane: Plane, normal: XY) -> Affine:
 class ShadowProof(NamedTuple):
     """Feasible points and rays whose images span a shadow, and multipliers for each side."""
 
-    points: Sequence[Vector]
-    rays: Sequence[Vector]
-    multipliers: Sequence[Vector]  # for an empty shadow there is one, which proves that
+    points: Sequence[Entries]
+    rays: Sequence[Entries]
+    multipliers: Sequence[Entries]  # for an empty shadow there is one, which proves that
 
 
 def excess(axes: Sequence[Affine], normal: Dense) -> Affine:
@@ -41,10 +41,10 @@ def excess(axes: Sequence[Affine], normal: Dense) -> Affine:
 class SolidProof(NamedTuple):
     """Feasible points and rays whose images span a solid, and its surface in simplices of them."""
 
-    points: Sequence[Vector]
-    rays: Sequence[Vector]
+    points: Sequence[Entries]
+    rays: Sequence[Entries]
     facets: Sequence[Sequence[Simplex]]
-    multipliers: Sequence[Vector]  # for each facet, and both ways for each equation
+    multipliers: Sequence[Entries]  # for each facet, and both ways for each equation
 
 
 class ByEmptiness(NamedTuple):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...errors import CertificateError
 from ...rational import ONE, ZERO, Q
 from ..polyhedra.planar import Region, span
-from ..polyhedra.polyhedron import Affine, Polyhedron, Row, Vector, affine_sum, negated, satisfies
+from ..polyhedra.polyhedron import Affine, Entries, Polyhedron, Row, affine_sum, negated, satisfies
 from .evidence import (
     ByElimination,
     ByEmptiness,
@@ -37,18 +37,18 @@ def require(condition: bool, reason: str) -> None:
         raise CertificateError(f"The evidence does not prove its claim: {reason}.")
 
 
-def check_bound(p: Polyhedron, f: Affine, bound: Q, multipliers: Vector, what: str) -> None:
+def check_bound(p: Polyhedron, f: Affine, bound: Q, multipliers: Entries, what: str) -> None:
     # Weak duality, which presumes nothing: an empty polyhedron obeys any bound.
     require(p.proves(f.terms, bound - f.constant, multipliers), f"the multipliers for {what} fail")
 
 
-def check_empty(p: Polyhedron, multipliers: Vector) -> None:
+def check_empty(p: Polyhedron, multipliers: Entries) -> None:
     # Farkas: at any point, the zero function would be at most a negative number.
     proven = p.proven_bound({}, multipliers)
     require(proven is not None and proven < 0, "the multipliers for emptiness fail")
 
 
-def check_inside(p: Polyhedron, points: Iterable[Vector], rays: Iterable[Vector]) -> None:
+def check_inside(p: Polyhedron, points: Iterable[Entries], rays: Iterable[Entries]) -> None:
     # The image is convex, so it holds all that feasible points and rays span.
     rows = p.all_rows()
     require(all(satisfies(rows, x) for x in points), "a point is not feasible")

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from ...rational import ZERO, Q
-from ..polyhedra.polyhedron import Polyhedron, Vector, cleared
+from ..polyhedra.polyhedron import Entries, Polyhedron, Vector, parts
 from .linear_system import solve_system
 
 
@@ -55,41 +55,39 @@ class Matrix:
                 total[i] = total[i] + a * value if i in total else a * value
         return total
 
-    def violations(self, x: Vector, activities: Vector) -> tuple[Vector, Vector]:
+    def violations(self, x: Entries, activities: Entries) -> tuple[Vector, Vector]:
         """By how much columns and rows lie above (+) or below (-) what they may be."""
-        return self._outside(x), dict(self._broken(activities, 1))
+        return dict(self._outside(x)), dict(self._broken(activities))
 
-    def _broken(self, activities: Vector, scale: int) -> Iterator[tuple[int, Q]]:
-        """The rows and their excesses, for a point that was multiplied by `scale`."""
-        for i in activities.keys() | self._rows_off_origin:
+    def is_feasible(self, x: Entries, activities: Entries) -> bool:
+        return not any(self._broken(activities)) and not any(self._outside(x))
+
+    def _broken(self, activities: Entries) -> Iterator[tuple[int, Q]]:
+        scale, values = parts(activities)
+        for i in values.keys() | self._rows_off_origin:
             _, bound, equality, _ = self.rows[i]
-            value, bound = activities.get(i, ZERO), bound * scale if bound else bound
-            if value != bound and (equality or value > bound):
-                yield i, value - bound
+            value, end = values.get(i, 0), bound * scale if bound else 0
+            if value != end and (equality or value > end):
+                yield i, Q(value - end, scale)
 
-    def _outside(self, x: Vector) -> Vector:
-        columns: Vector = {}
-        for j in x.keys() | self.columns_off_origin:
-            value, low, high = x.get(j, ZERO), self.lower[j], self.upper[j]
-            if low is not None and value < low:
-                columns[j] = value - low
-            elif high is not None and value > high:
-                columns[j] = value - high
-        return columns
-
-    def is_feasible(self, x: Vector) -> bool:
-        scale, whole = cleared(x)
-        return not any(self._broken(self.activities(whole), scale)) and not self._outside(x)
+    def _outside(self, x: Entries) -> Iterator[tuple[int, Q]]:
+        scale, values = parts(x)
+        for j in values.keys() | self.columns_off_origin:
+            value, low, high = values.get(j, 0), self.lower[j], self.upper[j]
+            if low is not None and value < (low * scale if low else 0):
+                yield j, Q(value, scale) - low
+            elif high is not None and value > high * scale:
+                yield j, Q(value, scale) - high
 
     def point(
         self, unknown: Iterable[int], tight: Collection[int], known: Vector
     ) -> tuple[Vector, int]:
         """The point that makes the rows tight, given its known entries; and the rank."""
         equations = _restricted(((j, self.columns[j]) for j in unknown), tight)
-        x, rank = solve_system(equations, self.room(equations, known))
+        x, rank = solve_system(equations, self._room(equations, known))
         return x | {j: value for j, value in known.items() if value}, rank
 
-    def room(self, rows: Iterable[int], known: Vector) -> Vector:
+    def _room(self, rows: Iterable[int], known: Vector) -> Vector:
         """What some rows leave for the other columns."""
         rhs = {i: self.rows[i].bound for i in rows}
         for j, value in known.items():
@@ -108,14 +106,15 @@ class Matrix:
         equations = _restricted(((i, self.rows[i].terms) for i in unknown), basic)
         return solve_system(equations, dict(cost))[0]
 
-    def gains(self, resting: Vector, reduced: Vector, y: Vector) -> tuple[Vector, Vector]:
+    def gains(self, resting: Vector, reduced: Entries, y: Entries) -> tuple[Vector, Vector]:
         """Resting columns and tight rows whose move would improve the cost, with the rates."""
         columns = {
-            j: d
-            for j, d in reduced.items()
+            j: reduced[j]
+            for j, d in parts(reduced)[1].items()
             if resting.get(j, ZERO) != (self.upper[j] if d > 0 else self.lower[j])
         }
-        return columns, {i: v for i, v in y.items() if v < 0 and not self.rows[i].equality}
+        rows = (i for i, v in parts(y)[1].items() if v < 0 and not self.rows[i].equality)
+        return columns, {i: y[i] for i in rows}
 
 
 def _restricted(vectors: Iterable[tuple[int, Vector]], keep: Collection[int]) -> dict[int, Vector]:

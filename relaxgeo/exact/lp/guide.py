@@ -1,13 +1,14 @@
 """HiGHS as a guide: it proposes bases in floating point, and decides nothing."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import Any
 
 import highspy
 import numpy as np
+from gmpy2 import mpfr
 from numpy.typing import NDArray
 
 from ...effort import checkpoint, interruptible
@@ -21,6 +22,7 @@ Flags = NDArray[np.bool_]
 
 HUGE = 1e18  # HiGHS takes 1e20 for infinity
 NOISE = 1e-12  # smaller entries are guessed to be zero; a wrong guess only costs time
+SHARP = 2**20  # the largest cost, once reduced costs have hidden below HiGHS's tolerance
 PRIMAL, DUAL = 4, 1  # values of HiGHS's simplex_strategy
 PRESOLVED = 500  # rows from which presolve pays
 LONG_WALK = 1000  # simplex steps
@@ -36,6 +38,12 @@ def floats(values: Sequence[Q | None], absent: float = math.nan) -> Floats:
     distinct = (values[k] for k in firsts.tolist())
     array = np.array([math.nan if v is None else to_float(v) for v in distinct], dtype=float)[back]
     return np.where(np.isnan(array), absent, array.clip(-HUGE, HUGE))
+
+
+def rounded(values: Iterable[Q], factor: Q) -> Floats:
+    """The products, without the gcds that exact ones would take."""
+    rough = mpfr(factor, 128)
+    return np.array([float(value * rough) for value in values], dtype=float).clip(-HUGE, HUGE)
 
 
 class Highs:
@@ -148,6 +156,7 @@ class Guide:
             self.highs.solver.setOptionValue("presolve", "off")
         self._priced: set[int] = set()
         self.cost_scale = ONE
+        self._gain = self._next_gain = 1  # a further factor on the costs, which no caller sees
         self._cold_steps: int | None = None
 
     def _scale_extreme_rows(self) -> Vector:
@@ -173,6 +182,10 @@ class Guide:
         """For the next run, after a change that keeps the last basis optimal but not feasible."""
         self.highs.set_strategy(DUAL)
 
+    def sharpen(self) -> None:
+        """For later objectives, after HiGHS has stopped short of an optimum."""
+        self._next_gain = SHARP
+
     def append(self, rows: Sequence[Row]) -> None:
         """More inequalities. After that the guide gives points, and no proposal."""
         for terms, bound, _, _ in rows:
@@ -184,7 +197,7 @@ class Guide:
     def duals(self, count: int) -> list[float]:
         """Of the first rows, as they were before any scaling."""
         y = self._solution.row_dual[:count]
-        return [value * to_float(self.scales.get(i, ONE)) for i, value in enumerate(y)]
+        return [v / self._gain * to_float(self.scales.get(i, ONE)) for i, v in enumerate(y)]
 
     def restore(self) -> None:
         """Undo what `Highs.load` did."""
@@ -195,16 +208,18 @@ class Guide:
     def maximize(self, cost: Vector) -> float | None:
         """HiGHS's optimum for `cost * cost_scale`, or None if it finds none."""
         self.cost_scale = 1 / max(map(abs, cost.values()), default=ONE)
+        self._gain = self._next_gain
         changed = sorted(self._priced | cost.keys())
         self._priced = set(cost)
-        prices = [float(cost[j] * self.cost_scale) if j in cost else 0.0 for j in changed]
+        prices = rounded((cost.get(j, ZERO) for j in changed), self.cost_scale) * self._gain
         solver = self.highs.solver
-        solver.changeColsCost(len(changed), np.array(changed, np.int32), np.array(prices))
+        solver.changeColsCost(len(changed), np.array(changed, np.int32), prices)
         solved = self._run()
+        self._next_gain = self._gain if solved else 1
         self.highs.set_strategy(PRIMAL)
         self._solution = solver.getSolution()
         self.__dict__.pop("x", None)
-        return float(solver.getObjectiveValue()) if solved else None
+        return float(solver.getObjectiveValue()) / self._gain if solved else None
 
     def _run(self) -> bool:
         """From the last basis; but a long walk costs more than presolving afresh."""
@@ -246,8 +261,8 @@ class Guide:
         return list(np.flatnonzero(proposal.basic_flags & (np.abs(self.x) > NOISE)).tolist())
 
     def multiplier_support(self, proposal: Proposal) -> list[int]:
-        y = np.array(self._solution.row_dual, dtype=float)
-        return list(np.flatnonzero(proposal.tight_flags & (np.abs(y) > NOISE)).tolist())
+        y, noise = np.array(self._solution.row_dual, dtype=float), NOISE * self._gain
+        return list(np.flatnonzero(proposal.tight_flags & (np.abs(y) > noise)).tolist())
 
 
 def nearer_upper(x: Floats, lower: Floats, upper: Floats) -> Flags:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ...effort import checkpoint
 from ...rational import ONE, ZERO, Q
-from ..polyhedra.polyhedron import Affine, Polyhedron, Row, Vector, dot
+from ..polyhedra.polyhedron import Affine, Entries, Polyhedron, Row, Vector, dot
 
 LONGEST = 100  # terms of a forcing row, whose proofs grow with the square of that
 
@@ -34,7 +34,7 @@ class Sum(NamedTuple):
 class Presolved:
     """`known` is a point of the polyhedron, so no conflict can come up."""
 
-    def __init__(self, p: Polyhedron, axes: Sequence[Affine], known: Vector) -> None:
+    def __init__(self, p: Polyhedron, axes: Sequence[Affine], known: Entries) -> None:
         rows = [*p.all_rows(), *(Row(f.terms, -f.constant) for f in axes)]
         self._height, self._axes = len(p.rows), range(len(rows) - len(axes), len(rows))
         self._terms = {i: dict(row.terms) for i, row in enumerate(rows)}
@@ -176,7 +176,7 @@ class Presolved:
                     del row[k], self._columns[k][i]
             self._changed.add(i)
 
-    def _finish(self, p: Polyhedron, known: Vector) -> None:
+    def _finish(self, p: Polyhedron, known: Entries) -> None:
         """What no chain of rows ties to the axes stays at the known point."""
         reached, queue, kept = set(self._axes), list(self._axes), set[int]()
         for i in queue:
@@ -197,7 +197,7 @@ class Presolved:
         self.polyhedron = Polyhedron([p.columns[j] for j in self._kept], lower, upper, rows)
         self.axes = [Affine(moved(i), -self._bounds[i]) for i in self._axes]
 
-    def point(self, small: Vector, ray: bool = False) -> Vector:
+    def point(self, small: Entries, ray: bool = False) -> Vector:
         """A point of the whole polyhedron with the same image, or such a ray."""
         x = {self._kept[k]: a for k, a in small.items()} | ({} if ray else self._apart)
         for step in reversed(self._steps):
@@ -211,7 +211,7 @@ class Presolved:
                     x[j] = value
         return x
 
-    def multipliers(self, small: Vector, normal: Sequence[Q]) -> Vector:
+    def multipliers(self, small: Entries, normal: Sequence[Q]) -> Vector:
         """From those that bound `normal · axes` here, those that do so on the whole polyhedron."""
         y = defaultdict(Q, {self._rows[k]: weight for k, weight in small.items()})
         y.update((i, -n) for i, n in zip(self._axes, normal, strict=True))

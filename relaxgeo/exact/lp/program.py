@@ -14,7 +14,17 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from ...effort import collector_paused
 from ...rational import ONE, ZERO, Q, to_float
-from ..polyhedra.polyhedron import Polyhedron, Row, Vector, combine, dot, negated
+from ..polyhedra.polyhedron import (
+    Entries,
+    Fractions,
+    Polyhedron,
+    Row,
+    Vector,
+    combine,
+    dot,
+    negated,
+    parts,
+)
 from .basis import Matrix
 from .simplex import Infeasible, Optimal, Outcome, Unbounded, pivot_to_end
 
@@ -28,13 +38,13 @@ SMALL = 60  # rows up to which exact pivots cost less than setting up another LP
 class Implied(NamedTuple):
     """The multipliers prove the inequality that was asked about."""
 
-    multipliers: Vector
+    multipliers: Entries
 
 
 class Exceeded(NamedTuple):
     """A feasible point breaks the inequality that was asked about."""
 
-    point: Vector
+    point: Entries
 
 
 A = TypeVar("A", bound=Outcome | Implied | Exceeded)
@@ -56,7 +66,7 @@ class LinearProgram:
         self._factors = Factors(self.guide)
         self.counts: Counter[str] = Counter()
         self._solvable = solvable  # every objective is known to have an optimum
-        self.known_point: Vector | None = None
+        self.known_point: Entries | None = None
 
     def set_bound(self, i: int, bound: Q) -> None:
         """Change the right-hand side of row i, which must not be implied by the bounds."""
@@ -75,9 +85,9 @@ class LinearProgram:
         _, proposal = self._propose(cost)
         if proposal is not None and (x := self._quick_point(proposal)) is not None:
             value = dot(cost, x)
-            y = {} if value == ceiling else self._factors.multipliers(proposal, cost)
-            if value == ceiling or self._lean.proven_bound(cost, y) == value:
-                return self._renumbered(Optimal(value, x, y))
+            y: Entries = {} if value == ceiling else self._factors.multipliers(proposal, cost)
+            if value == ceiling or self._factors.proven_bound(cost, y) == value:
+                return self._renumbered(Optimal(value, dict(x), dict(y)))
         outcome = self._renumbered(self._repair(cost, proposal))
         assert not isinstance(outcome, Implied | Exceeded)
         return outcome
@@ -86,10 +96,10 @@ class LinearProgram:
         """A feasible point, and if it comes cheaply, one that is far along `cost`."""
         _, proposal = self._propose(cost)
         if proposal is not None and (x := self._quick_point(proposal)) is not None:
-            return x
+            return dict(x)
         outcome = self._renumbered(self._repair(cost, proposal))
         assert not isinstance(outcome, Implied)
-        return outcome if isinstance(outcome, Infeasible) else outcome.point
+        return outcome if isinstance(outcome, Infeasible) else dict(outcome.point)
 
     def likely_point(self) -> Vector | Infeasible | None:
         """Like `some_point`, but None if HiGHS finds no point, which then goes unproved."""
@@ -105,21 +115,26 @@ class LinearProgram:
     def looks_exceeded(self, cost: Vector, bound: Q) -> bool:
         """HiGHS's opinion, for a caller to whom a wrong yes costs only time."""
         value = self.guide.maximize(cost)
-        return value is not None and self._excess(value, bound) > 0
+        return value is not None and self._is_above(value, bound)
 
     def challenge(self, cost: Vector, bound: Q) -> Implied | Exceeded | Unbounded | Infeasible:
         """Decide whether `cost · x <= bound` holds. That takes only half of an optimum."""
         value, proposal = self._propose(cost)
-        exceeded = self._excess(value, bound) > 0
-        if proposal is not None:
+        exceeded = self._is_above(value, bound, 1e-12)
+        # A half that is valid but does not decide shows that the other one was needed.
+        for proposed in (proposal, proposal) if proposal else ():
             if exceeded:
-                x = self._quick_point(proposal)
-                if x is not None and dot(cost, x) > bound:
+                if (x := self._quick_point(proposed)) is None:
+                    break
+                if dot(cost, x) > bound:
                     return Exceeded(x)
             else:
-                y = self._factors.multipliers(proposal, cost)
-                if self._lean.proves(cost, bound, y):
+                y = self._factors.multipliers(proposed, cost)
+                if (proven := self._factors.proven_bound(cost, y)) is None:
+                    break
+                if proven <= bound:
                     return self._renumbered(Implied(y))
+            exceeded = not exceeded
         outcome = self._renumbered(self._repair(cost, proposal, bound, exceeded))
         if isinstance(outcome, Optimal):
             return (
@@ -130,23 +145,23 @@ class LinearProgram:
     def _renumbered(self, answer: A) -> A:
         if isinstance(answer, Unbounded | Exceeded):
             return answer
-        y = {self._numbers[k]: weight for k, weight in answer.multipliers.items()}
-        return answer._replace(multipliers=y)  # type: ignore[return-value]
+        scale, weights = parts(y := answer.multipliers)
+        moved = {self._numbers[k]: weight for k, weight in weights.items()}
+        y = Fractions(moved, scale) if type(y) is Fractions else moved
+        return answer._replace(multipliers=y)  # type: ignore[arg-type, return-value]
 
-    def _excess(self, value: float, bound: Q) -> int:
-        """Whether HiGHS's value looks above or below a bound. This only orders the work."""
-        scaled = to_float(bound * self.guide.cost_scale)
-        margin = 1e-9 * (1 + abs(value))
-        return (value > scaled + margin) - (value < scaled - margin)
+    def _is_above(self, value: float, bound: Q, margin: float = 1e-9) -> bool:
+        """Whether HiGHS's value looks above a bound. This only orders the work."""
+        return value > to_float(bound * self.guide.cost_scale) + margin * (1 + abs(value))
 
     def _propose(self, cost: Vector) -> tuple[float, Proposal | None]:
         self.counts["lp"] += 1
         value = self.guide.maximize(cost)
         return (0.0, None) if value is None else (value, self.guide.proposal())
 
-    def _quick_point(self, proposal: Proposal) -> Vector | None:
+    def _quick_point(self, proposal: Proposal) -> Entries | None:
         x = self._factors.point(proposal)
-        if not self.matrix.is_feasible(x):
+        if not self.matrix.is_feasible(x, self._factors.activities(x)):
             return None
         self.known_point = x
         return x
@@ -170,22 +185,27 @@ class LinearProgram:
         for attempt in range(REFINEMENTS if large else 0):
             if proposal is None:
                 break
-            y = proven = None
-            if not exceeded or attempt > 1:  # otherwise a feasible point will likely do
+            y: Entries = {}
+            proven = None
+            if both := not exceeded or attempt > 1:  # otherwise a feasible point will likely do
                 y = self._factors.multipliers(proposal, cost, whole=True)
-                proven = self._lean.proven_bound(cost, y)
+            reduced = self._factors.reduced_costs(cost, y)
+            if both:
+                proven = self._lean.dual_value(y, reduced)
                 if bound is not None and proven is not None and proven <= bound:
                     return Implied(y)
             x = self._factors.point(proposal, whole=True)
-            activities = matrix.activities(x)
+            activities = self._factors.activities(x)
             errors = matrix.violations(x, activities)
             if not any(errors):
-                if y is not None and proven == dot(cost, x):
-                    return Optimal(dot(cost, x), x, y)
-                if bound is not None and dot(cost, x) > bound:
+                value = dot(cost, x)
+                if bound is not None and value > bound:
                     return Exceeded(x)
+                if proven == value:
+                    return Optimal(value, dict(x), dict(y))
             self.counts["refinement"] += 1
-            better = magnifier.improve(proposal, x, activities, errors, y)
+            gains = matrix.gains(proposal.resting, reduced, y) if both else ({}, {})
+            better = magnifier.improve(proposal, (x, activities), errors, (reduced, y), gains)
             if better is None:
                 break
             proposal = better
@@ -202,7 +222,7 @@ class LinearProgram:
                 return Infeasible(combine((y, owners[k]) for k, y in best.multipliers.items()))
             self.known_point = best.point
         best = _optimum(self._recession_cone, cost)
-        return Unbounded(self.known_point, best.point) if best.value > 0 else None
+        return Unbounded(dict(self.known_point), best.point) if best.value > 0 else None
 
     @cached_property
     def _recession_cone(self) -> LinearProgram:

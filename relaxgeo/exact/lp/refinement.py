@@ -12,8 +12,8 @@ import highspy
 import numpy as np
 
 from ...rational import ONE, Q, to_float
-from ..polyhedra.polyhedron import Vector
-from .guide import DUAL, PRIMAL, Flags, Floats, Guide, Proposal, floats, nearer_upper
+from ..polyhedra.polyhedron import Entries, Vector, parts
+from .guide import DUAL, PRIMAL, Flags, Floats, Guide, Proposal, nearer_upper, rounded
 
 VISIBLE = Q(1, 100)  # the largest error is scaled to this, well above HiGHS's tolerances
 FAR = 1e6  # rounding errors in numbers up to this stay below those tolerances
@@ -34,31 +34,31 @@ class Magnifier:
     def improve(
         self,
         old: Proposal,
-        x: Vector,
-        activities: Vector,
+        primal: tuple[Entries, Entries],
         errors: tuple[Vector, Vector],
-        y: Vector | None,
+        dual: tuple[Entries, Entries],
+        gains: tuple[Vector, Vector],
     ) -> Proposal | None:
-        """A better basis than the one whose exact point and multipliers are x and y.
+        """A better basis, from the exact values of the old one and what is wrong with them.
 
-        Without y, only the point is mended.
+        Each pair is of the columns and the rows. Without gains, only the point is mended.
         """
         guide, matrix, scales = self.guide, self.guide.matrix, self.guide.scales
         columns, rows = errors
         outside = [*columns.values(), *(v * scales.get(i, ONE) for i, v in rows.items())]
         if outside:
             self.primal = self.visible / max(map(abs, outside))
-        reduced = matrix.polyhedron.residual(self.cost, y or {})
-        columns, rows = ({}, {}) if y is None else matrix.gains(old.resting, reduced, y)
-        gains = [*columns.values(), *(v / scales.get(i, ONE) for i, v in rows.items())]
-        if gains:
+        columns, rows = gains
+        rates = [*columns.values(), *(v / scales.get(i, ONE) for i, v in rows.items())]
+        if rates:
+            guide.sharpen()
             # Mending the point first is quick, and often moves the multipliers anyway.
-            needed = self.visible / max(map(abs, gains))
+            needed = self.visible / max(map(abs, rates))
             self.dual = min(self.dual, max(needed, guide.cost_scale)) if outside else needed
         try:
             while True:
-                lower, upper, ceiling = self._bounds(x, activities)
-                prices, held_columns, held_rows = self._costs(reduced, y or {})
+                lower, upper, ceiling = self._bounds(*primal)
+                prices, held_columns, held_rows = self._costs(*dual)
                 lower[held_columns] = lower[held_columns].clip(-HAIR)
                 upper[held_columns] = upper[held_columns].clip(None, HAIR)
                 floor = np.where(guide.equality | held_rows, ceiling, -math.inf)
@@ -87,30 +87,35 @@ class Magnifier:
             return False
         return True
 
-    def _bounds(self, x: Vector, activities: Vector) -> tuple[Floats, Floats, Floats]:
+    def _bounds(self, x: Entries, activities: Entries) -> tuple[Floats, Floats, Floats]:
         guide, matrix, scale = self.guide, self.guide.matrix, self.primal
         rough = min(max(to_float(scale), 1e-200), 1e200)
         lower, upper, ceiling = guide.lower * rough, guide.upper * rough, guide.ceiling * rough
+        unit, values = parts(x)
         for target, bounds in ((lower, matrix.lower), (upper, matrix.upper)):
-            finite = [(j, (b - v) * scale) for j, v in x.items() if (b := bounds[j]) is not None]
-            target[[j for j, _ in finite]] = floats([room for _, room in finite])
+            rooms = {j: b * unit - v for j, v in values.items() if (b := bounds[j]) is not None}
+            target[list(rooms)] = rounded(rooms.values(), scale / unit)
+        unit, values = parts(activities)
         slacks = [
-            (matrix.rows[i].bound - value) * scale * guide.scales.get(i, ONE)
-            for i, value in activities.items()
+            (matrix.rows[i].bound * unit - value) * guide.scales.get(i, 1)
+            for i, value in values.items()
         ]
-        ceiling[list(activities)] = floats(slacks)
+        ceiling[list(values)] = rounded(slacks, scale / unit)
         if scale > 1:
             lower[lower < -FAR], upper[upper > FAR] = -math.inf, math.inf
             ceiling[(ceiling > FAR) & ~guide.equality] = math.inf
         return lower, upper, ceiling
 
-    def _costs(self, reduced: Vector, y: Vector) -> tuple[Floats, Flags, Flags]:
+    def _costs(self, reduced: Entries, y: Entries) -> tuple[Floats, Flags, Flags]:
         """The magnified cost, and which columns and rows are held."""
         guide, scale = self.guide, self.dual
         prices, weights = np.zeros(len(guide.lower)), np.zeros(len(guide.ceiling))
-        prices[list(reduced)] = floats([d * scale for d in reduced.values()])
-        y = {i: v for i, v in y.items() if not guide.matrix.rows[i].equality}
-        weights[list(y)] = floats([v * scale / guide.scales.get(i, ONE) for i, v in y.items()])
+        unit, values = parts(reduced)
+        prices[list(values)] = rounded(values.values(), scale / unit)
+        unit, values = parts(y)
+        rows, scales = guide.matrix.rows, guide.scales
+        values = {i: v / scales.get(i, ONE) for i, v in values.items() if not rows[i].equality}
+        weights[list(values)] = rounded(values.values(), scale / unit)
         held_columns, held_rows = np.abs(prices) > FAR, weights > FAR
         weights[held_rows] = 0
         pulls = guide.values * np.repeat(weights, np.diff(guide.starts))

@@ -2,22 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...rational import ONE, ZERO, Q, coefficient_text, linear_text
 
 Vector = dict[int, Q]  # sparse: a missing index is zero
+Entries = Mapping[int, Q]  # a vector that is only read
 
 
-def dot(a: Vector, b: Vector) -> Q:
+class Fractions(Entries):
+    """A vector over one denominator. An entry is reduced only when read, as a long gcd is slow."""
+
+    def __init__(self, numerators: dict[int, Any], denominator: Any) -> None:
+        if denominator <= 0:
+            raise ValueError("a denominator must be positive")
+        self.numerators, self.denominator = numerators, denominator
+
+    def __getitem__(self, j: int) -> Q:
+        return Q(self.numerators[j], self.denominator)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.numerators)
+
+    def __len__(self) -> int:
+        return len(self.numerators)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+def dot(a: Entries, b: Entries) -> Q:
+    if type(b) is Fractions:
+        return Q(dot(a, b.numerators), b.denominator)
     if len(b) < len(a):
         a, b = b, a
     return sum([value * b[j] for j, value in a.items() if j in b], ZERO)
 
 
-def combine(parts: Iterable[tuple[Q, Vector]]) -> Vector:
+def combine(parts: Iterable[tuple[Q, Entries]]) -> Vector:
     """The sum of `weight * vector` over the parts."""
     total: Vector = {}
     for weight, vector in parts:
@@ -26,8 +50,10 @@ def combine(parts: Iterable[tuple[Q, Vector]]) -> Vector:
     return {j: a for j, a in total.items() if a}
 
 
-def cleared(vector: Vector) -> tuple[Any, dict[int, Any]]:
+def cleared(vector: Entries) -> tuple[Any, dict[int, Any]]:
     """A common denominator, and the integers over it. Sums of these need no long gcd."""
+    if type(vector) is Fractions:
+        return vector.denominator, vector.numerators
     denominators = {a.denominator for a in vector.values()}
     common = ONE.denominator
     for d in denominators:
@@ -35,6 +61,28 @@ def cleared(vector: Vector) -> tuple[Any, dict[int, Any]]:
             common *= Q(common, d).denominator
     factors = {d: common // d for d in denominators}
     return common, {j: a.numerator * factors[a.denominator] for j, a in vector.items()}
+
+
+def parts(vector: Entries) -> tuple[Any, Entries]:
+    """A positive divisor and what it divides, with no arithmetic."""
+    return (vector.denominator, vector.numerators) if type(vector) is Fractions else (1, vector)
+
+
+def difference(a: Entries, b: Entries) -> Fractions:
+    (m, first), (n, second) = cleared(a), cleared(b)
+    ratio = Q(m, n)
+    up, down = ratio.numerator, ratio.denominator
+    left = {j: value * down for j, value in first.items()} if down > 1 else dict(first)
+    for j, value in second.items():
+        left[j] = left.get(j, 0) - value * up
+    return Fractions({j: value for j, value in left.items() if value}, m * down)
+
+
+def scaled(vector: Entries, factor: Q) -> Entries:
+    if type(vector) is not Fractions:
+        return {j: factor * a for j, a in vector.items()}
+    up, down = (factor / vector.denominator).as_integer_ratio()
+    return Fractions({j: up * n for j, n in vector.numerators.items()}, down)
 
 
 def negated(vector: Vector) -> Vector:
@@ -47,7 +95,7 @@ class Affine(NamedTuple):
     terms: Vector
     constant: Q = ZERO
 
-    def at(self, point: Vector) -> Q:
+    def at(self, point: Entries) -> Q:
         return dot(self.terms, point) + self.constant
 
     def after(self, inner: Sequence[Affine] | Mapping[int, Affine]) -> Affine:
@@ -118,7 +166,7 @@ class Polyhedron:
                 rows.append(Row(negated(row.terms), -row.bound, False, row.source))
         return rows
 
-    def residual(self, objective: Vector, multipliers: Vector) -> Vector:
+    def residual(self, objective: Vector, multipliers: Entries) -> Vector:
         """What is left of the objective after the weighted rows are taken from it."""
         rows, left = self.rows, dict(objective)
         for i, y in multipliers.items():
@@ -126,27 +174,37 @@ class Polyhedron:
                 left[j] = left.get(j, ZERO) - y * a
         return {j: r for j, r in left.items() if r}
 
-    def proven_bound(self, objective: Vector, multipliers: Vector) -> Q | None:
+    def scaled_residual(self, objective: Vector, multipliers: Entries) -> Fractions:
+        scale, weights = cleared(multipliers)
+        whole = {j: c * scale for j, c in objective.items()}
+        return Fractions(self.residual(whole, weights), scale)
+
+    def proven_bound(self, objective: Vector, multipliers: Entries) -> Q | None:
         """The bound on `objective · x` that the multipliers prove, if they prove any.
 
-        This is weak duality: c·x = y·Ax + r·x <= y·b + (the maximum of r·x over the box).
         A bound below zero on the zero objective proves that the polyhedron is empty.
         """
-        scale, weights = cleared(multipliers)
-        total = ZERO
+        return self.dual_value(multipliers, self.scaled_residual(objective, multipliers))
+
+    def dual_value(self, multipliers: Entries, residual: Fractions) -> Q | None:
+        """Weak duality: c·x = y·Ax + r·x <= y·b + (the maximum of r·x over the box)."""
+        scale, weights = parts(multipliers)
+        of_rows = of_box = ZERO
         for i, y in weights.items():
-            row = self.rows[i]
-            if y < 0 and not row.equality:
+            _, bound, equality, _ = self.rows[i]
+            if y < 0 and not equality:
                 return None
-            total += y * row.bound
-        for j, r in self.residual({j: c * scale for j, c in objective.items()}, weights).items():
+            if bound:
+                of_rows += y * bound
+        for j, r in residual.numerators.items():
             end = self.upper[j] if r > 0 else self.lower[j]
             if end is None:
                 return None
-            total += r * end
-        return total / Q(scale)
+            if end:
+                of_box += r * end
+        return Q(of_rows / scale + of_box / residual.denominator)
 
-    def proves(self, objective: Vector, bound: Q, multipliers: Vector) -> bool:
+    def proves(self, objective: Vector, bound: Q, multipliers: Entries) -> bool:
         """Whether the multipliers prove `objective · x <= bound`."""
         proven = self.proven_bound(objective, multipliers)
         return proven is not None and proven <= bound
@@ -157,7 +215,7 @@ class Polyhedron:
         return "\n".join(lines + ["  …"] * (len(self.rows) > 40))
 
 
-def satisfies(rows: Iterable[Row], vector: Vector, *, ray: bool = False) -> bool:
+def satisfies(rows: Iterable[Row], vector: Entries, *, ray: bool = False) -> bool:
     """Whether a point satisfies the rows, or whether a ray never leaves them."""
     scale, whole = cleared(vector)
     for row in rows:

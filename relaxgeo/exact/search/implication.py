@@ -7,7 +7,7 @@ from ...effort import checkpoint
 from ...rational import ONE, Q
 from ..lp.program import Exceeded, Implied, LinearProgram
 from ..lp.simplex import Infeasible, Unbounded
-from ..polyhedra.polyhedron import Polyhedron, Row, Vector, combine, dot, negated
+from ..polyhedra.polyhedron import Entries, Polyhedron, Row, Vector, combine, dot, negated
 
 Neighbourhood = Callable[[Row], Sequence[int]]
 LARGE = 1000  # rows from which an LP over a few chosen rows beats one over all
@@ -19,7 +19,7 @@ class Prover:
     def __init__(self, polyhedron: Polyhedron, nearby: Neighbourhood | None = None) -> None:
         self.program, self.polyhedron = LinearProgram(polyhedron), polyhedron
         self._nearby = nearby if len(self.polyhedron.rows) > LARGE else None
-        self._shapes: dict[Hashable, Vector | None] = {}
+        self._shapes: dict[Hashable, Entries | None] = {}
 
     @cached_property
     def _by_terms(self) -> dict[Hashable, Vector]:

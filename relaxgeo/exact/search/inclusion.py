@@ -62,12 +62,12 @@ class Inclusion:
                 answer = None if duty is None else self.prover.prove(duty)
                 if isinstance(answer, Implied):
                     if answer.multipliers:
-                        multipliers[k] = answer.multipliers
+                        multipliers[k] = dict(answer.multipliers)
                     continue
                 complete = False
                 if answer is not None:
                     misses += 1
-                    if (found := self._excluded(answer.point)) or misses == PATIENCE:
+                    if (found := self._excluded(dict(answer.point))) or misses == PATIENCE:
                         return found
         return multipliers if complete else None
 

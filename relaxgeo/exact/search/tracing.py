@@ -11,7 +11,7 @@ from ..lp.presolve import Presolved
 from ..lp.program import Exceeded, Implied, LinearProgram
 from ..lp.simplex import Infeasible, Optimal, Unbounded
 from ..polyhedra.planar import XY, Region, Side, chord, span
-from ..polyhedra.polyhedron import Affine, Polyhedron, Vector
+from ..polyhedra.polyhedron import Affine, Entries, Polyhedron, Vector, scaled
 
 Answer = Implied | Exceeded | Unbounded | Infeasible
 
@@ -76,19 +76,22 @@ def trace(
 
     def probe(normal: XY, bound: Q) -> Answer:
         watch(program)
-        cost = along(plane, normal)
-        return program.challenge(cost.terms, bound - cost.constant)
+        # A normal may have a thousand digits. Only the axis with fewer terms need carry them.
+        size = abs(normal[len(plane[1].terms) > len(plane[0].terms)]) or ONE
+        cost = along(plane, (normal[0] / size, normal[1] / size))
+        answer = program.challenge(cost.terms, bound / size - cost.constant)
+        return Implied(scaled(answer.multipliers, size)) if isinstance(answer, Implied) else answer
 
     return grow(start, plane, probe)
 
 
 def grow(
-    start: Vector, plane: Plane, probe: Callable[[XY, Q], Answer]
+    start: Entries, plane: Plane, probe: Callable[[XY, Q], Answer]
 ) -> tuple[Region, ShadowProof]:
     """Grow a region from one point. `probe` says whether `normal · p <= bound` holds."""
     points = {image(plane, start): start}
     rays: dict[XY, Vector] = {}
-    proven: dict[tuple[XY, Q], Vector] = {}
+    proven: dict[tuple[XY, Q], Entries] = {}
 
     def push(side: Side) -> None:
         # Neighbouring chords come one after another, which suits a warm start.

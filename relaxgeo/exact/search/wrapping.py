@@ -14,7 +14,7 @@ from ..checker.solids import spanned
 from ..lp.program import Implied, LinearProgram
 from ..lp.simplex import Infeasible, Unbounded
 from ..polyhedra.bodies import Body, Dense, blend, echelon, inner, null_space, opposite, primitive
-from ..polyhedra.polyhedron import Affine, Polyhedron, Vector, dot
+from ..polyhedra.polyhedron import Affine, Entries, Polyhedron, dot
 
 MAX_FACETS, MAX_SIMPLICES = 5_000, 200_000
 
@@ -75,8 +75,8 @@ def wrap(p: Polyhedron, axes: Sequence[Affine]) -> tuple[Body, SolidProof]:
     start = program.some_point(axes[0].terms)
     if isinstance(start, Infeasible):
         return Body(), SolidProof([], [], [], [start.multipliers])
-    generators, above = [(ONE, *(f.at(start) for f in axes))], [start]
-    proven: dict[Dense, Vector] = {}
+    generators, above = [(ONE, *(f.at(start) for f in axes))], list[Entries]([start])
+    proven: dict[Dense, Entries] = {}
 
     def moves(normal: Dense) -> bool:
         """Prove a side, or else add a point or a ray that is beyond it."""
