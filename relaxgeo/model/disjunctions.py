@@ -42,16 +42,23 @@ def flatten(items: Iterable[object], where: str) -> Iterator[object]:
 class Block:
     """What the model and each disjunct hold: constraints, disjunctions and propositions."""
 
-    def __init__(self, items: Iterable[object], where: str) -> None:
-        leaves = list(flatten(items, where))
+    def __init__(self, leaves: list[object], where: str) -> None:
+        constraints, disjunctions, propositions, declared, nesting = [], [], [], [], 0
         for item in leaves:
-            if not isinstance(item, Constraint | Disjunction | Proposition | Var):
+            if isinstance(item, Constraint):
+                constraints.append(item)
+            elif isinstance(item, Disjunction):
+                disjunctions.append(item)
+                nesting = max(nesting, item.nesting)
+            elif isinstance(item, Proposition):
+                propositions.append(item)
+            elif isinstance(item, Var):
+                declared.append(item)
+            else:
                 raise ModelError(_not_an_item(item, where))
-        self.constraints = tuple(i for i in leaves if isinstance(i, Constraint))
-        self.disjunctions = tuple(i for i in leaves if isinstance(i, Disjunction))
-        self.propositions = tuple(i for i in leaves if isinstance(i, Proposition))
-        self.declared = tuple(i for i in leaves if isinstance(i, Var))
-        self.nesting: int = max((d.nesting for d in self.disjunctions), default=0)
+        self.constraints, self.disjunctions = tuple(constraints), tuple(disjunctions)
+        self.propositions, self.declared = tuple(propositions), tuple(declared)
+        self.nesting: int = nesting
 
 
 def _not_an_item(item: object, where: str) -> str:
@@ -79,14 +86,14 @@ class Disjunct(Bool, Block):
     def __init__(self, name: str | Bool, *items: object) -> None:
         Bool.__init__(self, name.name if isinstance(name, Bool) else name)
         self._borrowed = name.indicator if isinstance(name, Bool) else None
-        Block.__init__(self, map(self._given_true, flatten(items, self.name)), self.name)
+        Block.__init__(self, list(map(self._given_true, flatten(items, self.name))), self.name)
 
     def _given_true(self, item: object) -> object:
         # A disjunct's rows bind only when its own 0/1 value is 1.
         if (
             self._borrowed is not None
             and isinstance(item, Constraint)
-            and any(atom is self._borrowed for atom in item.body.atoms())
+            and self._borrowed in set(item.body.atoms())
         ):
             return item.substitute({self.name: ONE})
         return item

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NoReturn
 
 from ..errors import ModelError
@@ -13,6 +13,7 @@ from .constraints import SHOWN_TERMS, Between, Constraint
 from .terms import Term, atom_key, key_of
 
 HIGHEST = 1000  # exponent
+LONG_SUM = 32  # summands, beyond which a sum grows in place on either side of a +
 INFIX = ("product", "ratio", "power")
 
 
@@ -46,15 +47,13 @@ class Expr:
 
     def __add__(self, other: object) -> Expr:
         left, right = self, as_expr(other)
-        if right._count > max(left._count, 32):
+        if right._count > max(left._count, LONG_SUM):
             left, right = right, left
         # Partial sums share one growing list, which makes sum() linear in time.
         added = right.terms
         summands = left._summands if 0 < left._count == len(left._summands) else [left.terms]
         summands.append(added)
-        total = Expr({}, left.constant + right.constant)
-        total._terms, total._summands, total._count = None, summands, len(summands)
-        return total
+        return _pending(summands, left.constant + right.constant)
 
     def __radd__(self, other: object) -> Expr:
         return self + other
@@ -66,7 +65,7 @@ class Expr:
         return -self + other
 
     def __neg__(self) -> Expr:
-        return self._scaled(-ONE)
+        return Expr({atom: -a for atom, a in self.terms.items()}, -self.constant)
 
     def __pos__(self) -> Expr:
         return self
@@ -261,6 +260,25 @@ class Expr:
 
     def __repr__(self) -> str:
         return self.text()
+
+
+def _pending(summands: list[Mapping[Atom, Q]], constant: Q) -> Expr:
+    """A sum whose terms are collected when they are first asked for."""
+    total = Expr({}, constant)
+    total._terms, total._summands, total._count = None, summands, len(summands)
+    return total
+
+
+def sum_of(parts: Sequence[Expr]) -> Expr:
+    """What `sum` gives, in the same order of terms, but without the partial sums."""
+    summands: list[Mapping[Atom, Q]] = [{}]
+    constant = ZERO
+    for k, part in enumerate(parts):
+        if part._count > LONG_SUM:  # + may put its terms first
+            return sum(parts[k:], _pending(summands, constant))
+        summands.append(part.terms)
+        constant += part.constant
+    return _pending(summands, constant)
 
 
 def as_expr(value: object, what: str | None = None) -> Expr:

@@ -14,7 +14,7 @@ from ..effort import collector_paused
 from ..errors import InputError, ModelError, unknown_name
 from .atoms import Atom
 from .constraints import Constraint
-from .disjunctions import Block, Disjunct, Disjunction, Path, walk
+from .disjunctions import Block, Disjunct, Disjunction, Path, flatten, walk
 from .expressions import Expr, as_expr
 from .logic import Bool, Proposition
 from .printing import model_text
@@ -49,7 +49,7 @@ class Model(Block):
         _lineage: Lineage | None = None,
         _booleans: Iterable[Bool] = (),
     ) -> None:
-        super().__init__(items, "The model")
+        super().__init__(list(flatten(items, "The model")), "The model")
         if minimize is not None and maximize is not None:
             raise ModelError("The model has both minimize= and maximize=. Keep one.")
         goal = minimize if maximize is None else maximize

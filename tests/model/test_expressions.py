@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import relaxgeo as rg
+from relaxgeo.model.expressions import Expr, sum_of
 
 x, y = rg.Var("x", 0, 10), rg.Var("y", 0, 10)
 A, B = rg.Bool("A"), rg.Bool("B")
@@ -84,3 +85,16 @@ def test_sums_that_share_a_start_stay_apart():
 def test_variables_are_immutable():
     with pytest.raises(rg.ModelError, match="cannot be changed"):
         x.name = "z"
+
+
+@pytest.mark.parametrize("lengths", [(), (1, 2, 1), (3, 40, 2), (40, 50), (1,) * 45 + (40, 60)])
+def test_sum_of_gives_the_terms_of_sum_in_their_order(lengths):
+    variables = [rg.Var(f"v{k}") for k in range(150)]
+
+    def parts():
+        return [
+            (-1) ** k * variables[0] + sum(variables[2 * k :][:n], k) for k, n in enumerate(lengths)
+        ]
+
+    ours, theirs = (add(parts()) for add in (sum_of, lambda some: sum(some, Expr({}))))
+    assert (x + ours).text(None) == (x + theirs).text(None)

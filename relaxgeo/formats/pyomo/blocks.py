@@ -5,7 +5,6 @@ Nesting follows where a Disjunction stands, and not where its disjuncts were dec
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -20,10 +19,10 @@ from ...model.disjunctions import MAX_NESTING, Disjunct, Disjunction
 from ...model.gdp import Lineage, Model
 from ...model.logic import at_least, exactly
 from .constraints import ordered, rows
-from .expressions import Reader, Term
-from .kinds import STATEMENTS, blaming, check_inert, warn
+from .expressions import Reader
+from .kinds import FAULTS, STATEMENTS, blamed, check_inert, warn
+from .names import Names
 from .places import Places
-from .ties import Tie
 from .variables import Variables
 
 
@@ -46,9 +45,8 @@ class Scope:
 
 class Importer:
     def __init__(self, m: Any) -> None:
-        self.root, self.places = Scope(m), Places(m)
-        self.variables = Variables(m, self.places.disjuncts.values())
-        self.readers: dict[Tie, set[Scope]] = defaultdict(set)
+        self.root, self.places, self.names = Scope(m), Places(m), Names()
+        self.variables = Variables(m, self.places.disjuncts.values(), self.names)
         self.scopes: dict[int, Scope] = {}
         self.goals: dict[str, Any] = {}
 
@@ -65,25 +63,24 @@ class Importer:
         for scope in [self.root] if top else self.scopes.values():
             yield from self.places.on(scope.block) if scope.block.active else ()
 
-    def _leaf(self, scope: Scope, node: Any) -> Term:
-        if (tie := self.variables.tie(node)) and tie.truth() is None:
-            self.readers[tie].add(scope)
-        return self.variables.leaf(node)
-
     def _read(self, scope: Scope) -> None:
         for part in self.places.on(scope.block):
-            if part.ctype is gdp.Disjunct:
+            kind = part.ctype
+            if kind is gdp.Disjunct:
                 scope.declared.append(part)
-            elif part.ctype is gdp.Disjunction:
+            elif kind is gdp.Disjunction:
                 self._read_disjunction(scope, part)
-            elif part.ctype in STATEMENTS:
-                with blaming(part):
+            elif kind in STATEMENTS:
+                try:
                     scope.items += self._statement(scope, part)
+                except FAULTS as error:
+                    raise blamed(part, error) from None
             else:
                 check_inert(part)
 
     def _statement(self, scope: Scope, part: Any) -> Iterator[object]:
-        read = Reader(part.name, partial(self._leaf, scope), self.variables.fresh)
+        leaf = partial(self.variables.leaf, scope)
+        read = Reader(self.names.of(part), leaf, self.variables.fresh)
         if part.ctype is pyo.Constraint:
             for row in rows(part, read):
                 if scope is self.root and is_absurd(row):
@@ -130,10 +127,10 @@ class Importer:
             )
         new = [self._scope(d, scope) for d in members if id(d) not in self.scopes]
         if disjunction.xor and new and not placed:
-            scope.choices.append((disjunction.name, new))
+            scope.choices.append((self.names.of(disjunction), new))
             return
         scope.choices += [(None, [member]) for member in new]
-        indicators: Any = [self._leaf(scope, d.indicator_var) for d in members]
+        indicators: Any = [self.variables.leaf(scope, d.indicator_var) for d in members]
         scope.items.append((exactly if disjunction.xor else at_least)(1, indicators))
 
     def _adopt_strays(self) -> None:
@@ -150,7 +147,7 @@ class Importer:
 
     def _matters(self, disjunct: Any) -> bool:
         tie = self.variables.indicator(disjunct)
-        used = tie in self.readers or bool(tie.truth())
+        used = tie in self.variables.readers or bool(tie.truth())
         return used or id(disjunct) not in self.places.switched_off
 
     def _items(self, scope: Scope) -> list[object]:
@@ -160,7 +157,7 @@ class Importer:
             for member in members:
                 tie = self.variables.indicator(member.block)
                 own, truth = self.variables.boolean(tie), tie.truth()
-                readers = self.readers.get(tie, ())
+                readers = self.variables.readers.get(tie, ())
                 if all(scope in reader.lineage() for reader in readers):
                     made.append(Disjunct(own, self._items(member)))
                 else:

@@ -12,7 +12,7 @@ from pyomo.core.expr import logical_expr, numeric_expr, relational_expr
 
 from ...errors import ModelError
 from ...model.constraints import Constraint
-from ...model.expressions import Expr, as_expr
+from ...model.expressions import Expr, as_expr, sum_of
 from ...model.functions import exp, log, maximum, minimum, sqrt
 from ...model.logic import (
     FALSE,
@@ -37,6 +37,7 @@ FUNCTIONS: dict[str, Callable[..., Expr]] = {
     "min": minimum,
     "max": maximum,
 }
+SUMS = (numeric_expr.SumExpression, logical_expr.CountIfExpression)
 BUILT_IN = (
     numeric_expr.UnaryFunctionExpression,
     numeric_expr.MinExpression,
@@ -208,8 +209,8 @@ def _count(node: Any, term: Term) -> int | Proposition:
 
 
 def _arithmetic(node: Any, parts: list[Expr]) -> Expr | None:
-    if isinstance(node, numeric_expr.SumExpression | logical_expr.CountIfExpression):
-        return sum(parts, Expr({}))
+    if isinstance(node, SUMS):
+        return sum_of(parts)
     if isinstance(node, numeric_expr.ProductExpression):
         return parts[0] * parts[1]
     if isinstance(node, numeric_expr.DivisionExpression):

@@ -1,12 +1,10 @@
 """The kinds of Pyomo component. Any that is neither read nor known to be inert is refused."""
 
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import pyomo.core as pyo
-from pyomo import dae, mpec, network
+from pyomo import dae, gdp, mpec, network
 from pyomo.core.base.indexed_component import IndexedComponent
 
 from ...errors import ModelError, RelaxgeoWarning
@@ -19,6 +17,8 @@ PASSIVE = {
     *(pyo.ExternalFunction, pyo.BuildAction, pyo.BuildCheck, pyo.Connector, network.Port),
     IndexedComponent,
 }
+# A scalar of these kinds is there but empty if its rule said Skip, or if it is not constructed.
+MAY_BE_EMPTY = {*STATEMENTS, gdp.Disjunction, pyo.Var, pyo.BooleanVar}
 TRANSFORMATIONS = {
     dae.ContinuousSet: "dae.finite_difference",
     dae.DerivativeVar: "dae.finite_difference",
@@ -28,14 +28,17 @@ TRANSFORMATIONS = {
     network.Port: "network.expand_arcs",
     pyo.Connector: "core.expand_connectors",
 }
+FAULTS = (ModelError, ValueError, ArithmeticError)  # what reading a faulty component raises
 
 
-@contextmanager
-def blaming(component: Any) -> Iterator[None]:
-    try:
-        yield
-    except (ModelError, ValueError, ArithmeticError) as error:
-        raise ModelError(f"In the Pyomo component {component.name}: {error}") from None
+def members_of(component: Any) -> list[Any]:
+    if isinstance(component, IndexedComponent) and component.is_indexed():
+        return list(component.values())
+    return [] if component.ctype in MAY_BE_EMPTY and not len(component) else [component]
+
+
+def blamed(component: Any, error: Exception) -> ModelError:
+    return ModelError(f"In the Pyomo component {component.name}: {error}")
 
 
 def warn(message: str) -> None:

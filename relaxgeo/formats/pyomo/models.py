@@ -72,13 +72,12 @@ def instance(abstract: Any, data: Path | None) -> Any:
 
 def axis_names(m: Any, axes: Any) -> list[str] | None:
     """A script's `axes` by name, unless they are something else, such as matplotlib's."""
-    from pyomo.core import BooleanVar
-
     from .ties import declared, ties_among
 
     if not isinstance(axes, tuple | list):
         return None
     if not all(isinstance(a, str) or hasattr(a, "parent_block") for a in axes):
         return None
-    ties = ties_among(declared(m, BooleanVar))
+    _, booleans = declared(m)
+    ties = ties_among(booleans)
     return [a if isinstance(a, str) else (ties.get(id(a)) or a).name for a in axes]

@@ -11,27 +11,19 @@ from typing import Any, NamedTuple
 
 import pyomo.core as pyo
 from pyomo import gdp
-from pyomo.core.base.indexed_component import IndexedComponent
 
 from ...errors import ModelError
 from ...model.disjunctions import MAX_NESTING
-from .kinds import PASSIVE, STATEMENTS, warn
+from .kinds import PASSIVE, members_of, warn
 
 
 class Part(NamedTuple):
     """One member of a component, as it is reached from the model or from a disjunct."""
 
     data: Any
+    kind: type
     level: Any
     reference: Any  # the Reference on the way to it, if any
-
-
-def _members(component: Any) -> Iterable[Any]:
-    if isinstance(component, IndexedComponent) and component.is_indexed():
-        return list(component.values())
-    # A scalar whose rule said Skip is there, but empty.
-    skippable = (*STATEMENTS, gdp.Disjunction)
-    return [] if component.ctype in skippable and not len(component) else [component]
 
 
 def _in_deactivated_disjunct(component: Any) -> bool:
@@ -55,23 +47,26 @@ class Places:
                 self._parts[id(level)] = list(self._reached(level, level, None, set()))
                 for part in self._parts[id(level)]:
                     self._ways[id(part.data)].append(part)
-                    levels += [d for d in self._disjuncts_of(part) if d.active]
+                    if part.kind is gdp.Disjunct:
+                        levels += self._enter(part, [part.data])
+                    elif part.kind is gdp.Disjunction:
+                        levels += self._enter(part, part.data.disjuncts)
         self.switched_off -= self._joined
 
     def _reached(
         self, level: Any, block: Any, way: Any, seen: set[tuple[int, bool]]
     ) -> Iterator[Part]:
         seen.add((id(block), way is None))  # a Reference may lead back to a block above it
-        for component in list(block.component_objects(descend_into=False)):
+        for component in list(block.component_map().values()):
             kind = component.ctype
-            for data in () if kind in PASSIVE else _members(component):
+            for data in () if kind in PASSIVE else members_of(component):
                 # Not is_reference(): that is true of a MatrixConstraint too.
                 reference = way if data.parent_component() is component else component
                 if not (component.active and data.active):
                     if kind is gdp.Disjunction:
                         self._note_deactivated(data)
                 elif kind is not pyo.Block:
-                    yield Part(data, level, reference)
+                    yield Part(data, data.ctype, level, reference)
                 elif (id(data), reference is None) not in seen:
                     yield from self._reached(level, data, reference, seen)
 
@@ -83,26 +78,31 @@ class Places:
                 'In a script, transform and solve under `if __name__ == "__main__":`.'
             )
 
-    def _disjuncts_of(self, part: Part) -> Iterator[Any]:
-        joins = part.data.ctype is gdp.Disjunction
-        for d in part.data.disjuncts if joins else [part.data] * (part.data.ctype is gdp.Disjunct):
+    def _enter(self, part: Part, disjuncts: Iterable[Any]) -> Iterator[Any]:
+        """Note the disjuncts that a part declares or joins, and give the active ones."""
+        joins = part.kind is gdp.Disjunction
+        for d in disjuncts:
             self.disjuncts[id(d)] = d
             if id(d) not in self._joined or (joins and part.reference is None):
                 self._above[id(d)] = part.level
             if joins:
                 self._joined.add(id(d))
-            yield d
+            if d.active:
+                yield d
 
     def on(self, level: Any) -> Iterator[Any]:
         """What is in force on the model or on an active disjunct, in the order of declaration."""
         return (part.data for part in self._parts[id(level)] if part is self._way_to(part.data))
 
     def _way_to(self, data: Any) -> Part | None:
-        ways = sorted(self._ways[id(data)], key=lambda way: way.reference is not None)
+        ways = self._ways[id(data)]
+        if len(ways) == 1 and ways[0].reference is None:
+            return ways[0]
+        ways = sorted(ways, key=lambda way: way.reference is not None)
         first = ways[0]
-        if data.ctype is gdp.Disjunct:  # its disjunction places it, and no Reference does
+        if first.kind is gdp.Disjunct:  # its disjunction places it, and no Reference does
             return None if first.reference is not None and _in_deactivated_disjunct(data) else first
-        if len(ways) == 1 or data.ctype is pyo.Suffix:
+        if first.kind is pyo.Suffix:
             return first
         ways[1:] = [way for way in ways[1:] if id(way.level) not in self.switched_off]
         inner = max(ways, key=lambda way: len(self._lineage(way.level)))

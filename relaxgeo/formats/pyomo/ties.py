@@ -9,11 +9,18 @@ from pyomo import gdp
 from pyomo.core.base.boolean_var import _DeprecatedImplicitAssociatedBinaryVariable
 
 from ...errors import ModelError
+from .kinds import members_of
 
 
-def declared(m: Any, kind: type) -> list[Any]:
-    """All of a kind, on deactivated blocks too: an active row may use them."""
-    return list(m.component_data_objects(kind, descend_into=(pyo.Block, gdp.Disjunct)))
+def declared(m: Any) -> tuple[list[Any], list[Any]]:
+    """The variables and the Booleans, on deactivated blocks too: an active row may use them."""
+    found: dict[type, dict[int, Any]] = {pyo.Var: {}, pyo.BooleanVar: {}}
+    for block in m.block_data_objects(descend_into=(pyo.Block, gdp.Disjunct)):
+        for component in block.component_map().values():
+            if (members := found.get(component.ctype)) is not None:
+                for x in members_of(component):
+                    members[id(x)] = x  # a Reference repeats them
+    return list(found[pyo.Var].values()), list(found[pyo.BooleanVar].values())
 
 
 def is_indicator(boolean: Any) -> bool:
@@ -43,10 +50,14 @@ class Tie:
     binary: Any = None
 
     @property
-    def name(self) -> str:
+    def namesake(self) -> Any:
         """An indicator goes by the name of its disjunct, and so does all that is tied to it."""
         indicator = next(filter(is_indicator, self.booleans), None)
-        return str((self.booleans[0] if indicator is None else indicator.parent_block()).name)
+        return self.booleans[0] if indicator is None else indicator.parent_block()
+
+    @property
+    def name(self) -> str:
+        return str(self.namesake.name)
 
     def truth(self) -> bool | None:
         """The value that it is fixed to, under any of its names."""

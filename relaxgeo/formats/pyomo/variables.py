@@ -1,6 +1,7 @@
 """A Pyomo model's variables and Booleans as ours, each made once, and the names that we add."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -13,17 +14,18 @@ from ...model.logic import FALSE, TRUE, Bool, Proposition
 from ...model.special_sets import in_ranges
 from ...model.variables import Var
 from .domains import Domain, domain_of
-from .kinds import blaming, refusal, warn
+from .kinds import FAULTS, blamed, refusal, warn
+from .names import Names
 from .ties import Tie, declared, target_of, ties_among
 
 
 class Variables:
-    def __init__(self, m: Any, disjuncts: Iterable[Any]) -> None:
+    def __init__(self, m: Any, disjuncts: Iterable[Any], names: Names) -> None:
         self.generated: set[str] = set()
-        self._declared = declared(m, pyo.Var)
-        self._ties = ties_among(
-            [*declared(m, pyo.BooleanVar), *(d.indicator_var for d in disjuncts)]
-        )
+        self.readers: dict[Tie, set[Any]] = defaultdict(set)  # the scopes that use it unfixed
+        self._names = names
+        self._declared, booleans = declared(m)
+        self._ties = ties_among([*booleans, *(d.indicator_var for d in disjuncts)])
         self._made: dict[int, tuple[Var, Domain]] = {}
         self._sources: dict[int, Any] = {}
         self._booleans: dict[Tie, Bool] = {}
@@ -38,7 +40,8 @@ class Variables:
 
     def tie(self, node: Any) -> Tie | None:
         """What a Boolean or its binary belongs to. Other variables have none."""
-        if id(node) not in self._ties and node.ctype is pyo.BooleanVar:
+        known = id(node) in self._made or id(node) in self._ties
+        if not known and node.ctype is pyo.BooleanVar:
             if (target := target_of(node)) is not None and not self._may_join(target):
                 raise ModelError(
                     f"{node.name} is associated with {target.name}, but is not on the model. "
@@ -58,27 +61,30 @@ class Variables:
 
     def boolean(self, tie: Tie) -> Bool:
         if tie not in self._booleans:
-            self._booleans[tie] = Bool(tie.name)
+            self._booleans[tie] = Bool(self._names.of(tie.namesake))
         return self._booleans[tie]
 
-    def leaf(self, node: Any) -> Expr | Proposition:
+    def leaf(self, scope: Hashable, node: Any) -> Expr | Proposition:
         """A variable or a Boolean in an expression: itself, or the value that it is fixed to."""
         if (tie := self.tie(node)) is None:
             x = self._variable(node)
             return as_expr(node.value) if node.fixed else x
         if (truth := tie.truth()) is not None:
             return (TRUE if truth else FALSE) if node.is_logical_type() else as_expr(int(truth))
+        self.readers[tie].add(scope)
         return self.boolean(tie) if node.is_logical_type() else self.boolean(tie).binary
 
     def _variable(self, x: Any) -> Var:
         if id(x) not in self._made:
             if x.ctype is not pyo.Var:
                 raise refusal(x)
-            with blaming(x):
+            try:
                 domain = domain_of(x)
+            except FAULTS as error:
+                raise blamed(x, error) from None
             self._sources[id(x)] = x
             low, high = domain.ranges[0][0], domain.ranges[-1][1]
-            self._made[id(x)] = Var(x.name, low, high, integer=domain.integer), domain
+            self._made[id(x)] = Var(self._names.of(x), low, high, integer=domain.integer), domain
         return self._made[id(x)][0]
 
     def items(self) -> Iterator[object]:

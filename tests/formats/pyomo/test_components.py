@@ -315,3 +315,28 @@ def test_logic_on_whole_numbers_has_pyomos_truth_table(rule):
     for m.n.value, m.P.value, m.Q.value in itertools.product(range(4), *[(False, True)] * 2):
         theirs += [pyo.value(code)] * bool(pyo.value(m.rule.expr))
     assert ours == theirs[::-1]
+
+
+@pytest.mark.parametrize("key", [1, -2.5, "1", "a b", "a.b", "a,b", "it's", (1, "x[1]")])
+def test_names_are_spelled_as_by_pyomo(m, key):
+    m.outer = pyo.Block([key])
+    m.outer[key].add_component("in.ner", inner := pyo.Block())
+    inner.pair = Disjunct(["1", 1])
+    for disjunct in inner.pair.values():
+        disjunct.add_component("2", pyo.Constraint([(0, "y")], rule=lambda *_: m.x <= 1))
+    inner.flag = pyo.BooleanVar()
+    inner.rule = pyo.LogicalConstraint(expr=inner.flag)
+    inner.pick = Disjunction(expr=list(inner.pair.values()))
+    for top in (m, m.outer[key], inner):
+        model = rg.from_pyomo(top)
+        assert inner.flag.name in model
+        for disjunct in inner.pair.values():
+            (row,) = model[disjunct.name].constraints
+            assert row.name == disjunct.component("2")[0, "y"].name
+
+
+def test_references_repeat_no_variable_and_keep_the_order(m):
+    m.early, m.late = pyo.Block(), pyo.Block()
+    m.late.u, m.late.v = pyo.Var(), pyo.Var()
+    m.early.ahead = pyo.Reference([m.late.v, m.x])
+    assert rg.from_pyomo(m).names == ["x", "y", "late.v", "late.u"]
