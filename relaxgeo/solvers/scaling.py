@@ -8,6 +8,7 @@ import warnings
 from typing import Any, NamedTuple
 
 from ..errors import RelaxgeoWarning
+from .audit import ROUNDING
 from .matrices import Matrices
 
 SMALL, DROPPED = 1e-7, 1e-9
@@ -61,13 +62,7 @@ def _natural_units(m: Matrices) -> tuple[Any, Any]:
     entries = m.A.tocoo()
     i, j, sizes, height = entries.row, entries.col, np.abs(entries.data), m.A.shape[0]
     real = ~m.integrality[j]
-    ends = np.abs([m.lower, m.upper])
-    least = np.where(m.integrality, 1.0, np.where(ends > 0, ends, np.inf).min(axis=0))
-    for _ in range(8):  # the smallest number that each column meets, passed along the rows
-        in_row = np.where(m.row_upper != 0, np.abs(m.row_upper), np.inf)
-        np.minimum.at(in_row, i, sizes * least[j])
-        np.minimum.at(least, j[real], in_row[i[real]] / sizes[real])
-    reach = ends.max(axis=0)
+    least, reach = _least_numbers(m), np.abs([m.lower, m.upper]).max(axis=0)
     unit = np.where(np.isfinite(least) & (least > 1e4), least / 100, 1.0)
     unit = np.where((reach > 0) & (reach < 0.5) & ~m.integrality, reach / 16, unit)
     columns = 2 ** np.round(np.log2(unit))
@@ -77,6 +72,30 @@ def _natural_units(m: Matrices) -> tuple[Any, Any]:
     odd = (largest > 1e3) | ((largest > 0) & (largest < 0.1))
     divisor = np.minimum(largest, np.maximum(1e3 * smallest, 1.0))
     return 2 ** -np.round(np.log2(np.where(odd, divisor, 1.0))), columns
+
+
+def _least_numbers(m: Matrices) -> Any:
+    """The smallest number that each column meets, in its bounds or passed along the rows."""
+    import numpy as np
+
+    entries = m.A.tocoo()
+    i, j, sizes = entries.row, entries.col, np.abs(entries.data)
+    real = ~m.integrality[j]
+    # A range hides in two bounds far from zero, and a right side in its sum with an M.
+    own = np.abs([m.lower, m.upper, m.upper - m.lower])
+    lifts = np.bincount(i, entries.data.clip(0) * ~real, len(m.row_upper))
+    sides = np.abs([m.row_upper, m.row_upper - lifts])
+    least = np.where(m.integrality, 1.0, own.min(axis=0, where=own > 0, initial=np.inf))
+    constants = sides.min(axis=0, where=sides > ROUNDING * sides[0], initial=np.inf)
+    floors = np.zeros(len(constants))
+    for _ in range(8):
+        in_row = constants.copy()
+        np.minimum.at(in_row, i, sizes * least[j])
+        np.minimum.at(least, j[real], np.maximum(in_row[i] / sizes, floors[i])[real])
+        # From now on a number may not shrink, or it would at each pass between unequal terms.
+        floors.fill(np.inf)
+        np.minimum.at(floors, i[real], least[j[real]])
+    return least
 
 
 def _against_dropping(m: Matrices) -> tuple[Any, Any, float] | None:
@@ -131,3 +150,16 @@ def unseen(m: Matrices) -> float:
     """How much of the objective lies in costs so small that a solver may ignore them."""
     faint = (m.c != 0) & (abs(m.c) < 10 * SMALL)
     return float(abs(m.c[faint]) @ (m.upper - m.lower)[faint].clip(None, 1e6))
+
+
+def spread(m: Matrices) -> float:
+    """The widest ratio within a row, as the solver sees it. A term counts at its least size."""
+    import numpy as np
+
+    m = scaled(m).matrices
+    entries = m.A.tocoo()
+    i, j, sizes = entries.row, entries.col, np.abs(entries.data)
+    smallest = np.full(m.A.shape[0], np.inf)
+    np.minimum.at(smallest, i, sizes)
+    from_zero = np.maximum(m.lower, -m.upper).clip(1)
+    return float((sizes * from_zero[j] / smallest[i]).max(initial=1))
