@@ -14,6 +14,7 @@ from ..errors import LimitError, SolverError
 from ..exact.lp.program import LinearProgram
 from ..exact.lp.simplex import Infeasible, Optimal, Unbounded
 from ..exact.polyhedra.polyhedron import Vector, negated, satisfies
+from ..exact.search.integrality import fractional
 from ..model.variables import Var
 from ..rational import Q, to_float
 from ..reformulate.conflicts import narrow_conflict
@@ -21,16 +22,21 @@ from ..reformulate.formulation import Formulation, checked_formulation
 from ..rewrite.linearize import Approximation
 from .audit import FEASIBILITY, Point, Violation, value_of, violations
 from .backends import GAP, Answer, Settings, ask
+from .branching import best_vertices
 from .matrices import Matrices, to_scipy
 from .nonlinear import Functions, out_of_reach, true_functions
 from .refinement import bare, sharpened, untrusted
-from .scaling import scaled
+from .scaling import scaled, spread
 
 ROUNDS = 20
 NOISE = 1e-9  # the share of a sum of doubles that a solver's rounding explains
 FAINT = 1e-2  # an optimum below this, as the solver sees it, may drown in its tolerances
+WIDE = 1e7  # from this ratio within a row, solvers cut off solutions that they should keep
 LOOSE = ("The objective's lines are still loose.", "The solver's bound is not within the gap.")
 EMPTY = "The LP relaxation is proved empty."
+NO_POINT = "The solver finds no integer point."
+NONE_EXISTS = "An exact search finds no integer point."
+TAME = "Tighten the bounds or M, or shift the variables towards zero."
 LATE = "The time limit came before any solution."
 
 
@@ -94,12 +100,13 @@ def solve(
 def solve_with(
     formulation: Formulation, settings: Settings, relax: bool = False, *, hurried: bool = False
 ) -> Solution:
-    """`hurried` leaves out the note on whether the point also holds in exact arithmetic."""
+    """`hurried` leaves out the checks in exact arithmetic that follow the solver's run."""
     settings.backend()
     run = _Run(formulation, settings, relax)
     with activity(f"{'Bounding' if relax else 'Solving'} {formulation.name}"):
         found = run.relaxation() if relax else run.trusted_optimum()
         seconds = time.monotonic() - run.start
+        found = found if relax or hurried else run.confirmed(found)
         notes = [found.reason, run.hidden_conflict() if found.values and not hurried else None]
     if formulation.M_too_small:
         notes.append("This M may cut off solutions, so the model itself may allow better.")
@@ -160,12 +167,13 @@ class _Run:
             self.nodes = (self.nodes or 0) + int(answer.nodes)
         return answer
 
+    def _maximized(self, made: Formulation) -> Vector:
+        return made.objective.terms if self.model.maximizing else negated(made.objective.terms)
+
     def _exact_lp(self, seconds: float) -> Infeasible | Unbounded | Optimal | None:
         made = self.given if self.functions else self.formulation
-        cost = made.objective.terms
         with suppress(LimitError), deadline(min(seconds, self._left()), LATE):
-            program = LinearProgram(made.polyhedron)
-            return program.maximize(cost if self.model.maximizing else negated(cost))
+            return LinearProgram(made.polyhedron).maximize(self._maximized(made))
         return None
 
     def _at_vertex(self, x: Vector) -> Solution:
@@ -194,7 +202,7 @@ class _Run:
             some = None if relax else self.optimum(any_point=True)
             return self._result("unbounded") if some is None or some.status == "optimal" else some
         if answer.status in ("infeasible", "either"):
-            return self._result("infeasible", reason="The solver finds no integer point.")
+            return self._result("infeasible", reason=NO_POINT)
         raise SolverError(
             f"{self.settings.backend()} found no optimum of {self.formulation.name} "
             f"({answer.status}), but its LP relaxation has one. Look for extreme numbers in the "
@@ -238,7 +246,7 @@ class _Run:
             m = m._replace(c=0 * m.c) if any_point else m
             answer = self._ask(m)
             if answer.status in ("infeasible", "either") and any_point:
-                return self._result("infeasible", reason="The solver finds no integer point.")
+                return self._result("infeasible", reason=NO_POINT)
             if answer.status not in ("optimal", "stopped"):
                 if best is not None:
                     return replace(best, reason="The solver failed on a finer approximation.")
@@ -327,6 +335,36 @@ class _Run:
             if play > max(1, abs(value) / 1000):
                 return "large terms of the objective cancel. Factor it, or shift its variables"
         return None
+
+    def confirmed(self, found: Solution) -> Solution:
+        """Where no units tame a row, a bound or `infeasible` needs an exact search behind it."""
+        made = self.formulation
+        optimum = found.status == "optimal" and found.objective is not None
+        claims = optimum or found.bound is not None or found.reason == NO_POINT
+        if self.lines or not (claims and made.integers) or (ratio := spread(to_scipy(made))) < WIDE:
+            return found
+        if found.status == "invalid":
+            return replace(found, bound=None)
+        doubt = f"the numbers in one row differ by a factor of {ratio:.0e}, where solvers err"
+        sign, bound = -1 if self.model.maximizing else 1, None
+        patience = min(max(2, time.monotonic() - self.start), self._left())
+        with suppress(LimitError), deadline(patience, LATE):
+            for x in best_vertices(made.polyhedron, made.integers, self._maximized(made)):
+                bound, value = to_float(made.objective.at(x)), found.objective
+                if value is not None and sign * (value - bound) <= self.gap * abs(value):
+                    bound = sign * min(sign * bound, sign * value)
+                    return replace(found, status="optimal", bound=bound, reason=None)
+                if not fractional(x, made.integers):
+                    self.integers = {j: int(x.get(j, 0)) for j in made.integers}
+                    exact, reason = self._at_vertex(x), f"An exact search found this: {doubt}."
+                    return replace(exact, values=self._typed(exact.values), reason=reason)
+            # A point that holds within tolerance stands, and `hidden_conflict` tells of it.
+            return found if found.values else self._result("infeasible", reason=NONE_EXISTS)
+        status = "feasible" if found.values else "no-solution"
+        reason = f"{found.reason or ''} Only an exact bound counts: {doubt}. {TAME}".strip()
+        return self._result(
+            status, objective=found.objective, bound=bound, values=found.values, reason=reason
+        )
 
     def _noise(self, m: Matrices, x: Any) -> float:
         """What rounding explains of the objective. At zero, that goes by its smallest term."""

@@ -247,6 +247,7 @@ def test_optimal_means_within_the_gap_at_any_scale(solver, scale, beside):
 
 
 def test_a_solvers_word_is_not_enough_for_optimal(leaky, monkeypatch):
+    monkeypatch.setattr(solutions, "WIDE", math.inf)  # or the exact search closes the gap
     monkeypatch.setattr(
         solutions, "ask", lambda *_: Answer("optimal", np.array([0, 0, 1.0]), -1e-7)
     )
