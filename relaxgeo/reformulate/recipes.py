@@ -62,9 +62,16 @@ class Recipe:
         if name.method == PLAIN and model.nesting:
             other = name._replace(method="hull")
             raise InputError(f"'plain' is for a model without disjunctions. Try '{other}'.")
-        options = replace(self.options, parts=name.parts or self.options.parts)
-        made = by_method(model, name.method, options)
+        made = by_method(model, name.method, _with_parts(self.options, name))
         return replace(with_cuts(made) if name.cuts else made, name=str(name))
+
+
+def _with_parts(options: Options, name: Name) -> Options:
+    """The number in `4-split` is the option `parts`, unless a mixed-in p-split has other parts."""
+    mixed_in = any(method == "p-split" for _, method in options.methods)
+    if name.parts and mixed_in and options.parts not in (None, name.parts):
+        return replace(options, methods=(("*", f"{name.parts}-split"), *options.methods))
+    return replace(options, parts=name.parts or options.parts)
 
 
 def options_of(
@@ -118,9 +125,9 @@ def _matching(model: Model, pattern: str) -> list[Disjunction]:
     names = {name for name in (*model.paths, *model.lineage.sums) if fits(name)}
     for name, parts in model.lineage.sums.items():
         names.update(parts if name in names else ())
-    named = (d for _, block in walk(model) for d in block.disjunctions if d.given_name)
-    names.update(d.disjuncts[0].name for d in named if fits(d.name))
-    names.update(d.disjuncts[0].name for d in model.disjunctions if d.name == pattern)
+    for d in (d for _, block in walk(model) for d in block.disjunctions):
+        if fits(d.name) if d.given_name else d.name == pattern:
+            names.add(d.disjuncts[0].name)
     if found := [homes[name] for name in homes if name in names]:
         return found
     if found := [homes[path[0].name] for name, path in model.paths.items() if name in names]:

@@ -199,6 +199,23 @@ def test_a_mix_gives_each_disjunction_its_method():
         rg.formulate(model, "big-m", methods={"C*": "hull"})
 
 
+def test_a_mix_knows_a_nested_disjunction_by_its_printed_name():
+    methods = {"one_of(W, V)": "hull"}
+    with pytest.warns(rg.RelaxgeoWarning, match="is nested"):
+        assert rg.formulate(nested(), "big-m", methods=methods).copies
+
+
+@pytest.mark.parametrize(("parts", "groups"), [(3, 3), ([["B[0]", "B[5]"]], 2), (None, 2)])
+def test_a_mixed_in_p_split_keeps_its_parts(tmp_path, parts, groups):
+    sums = {n: sum(rg.Var(f"{n}[{k}]", 0, 9) for k in range(6)) for n in "AB"}
+    model = rg.Model([one_of(D(f"{n}1", s <= 3), D(f"{n}2", s >= 30)) for n, s in sums.items()])
+    made = rg.formulate(model, "2-split", parts=parts, methods={"B1": "p-split"})
+    assert sorted(name[1] for name in made.definitions) == ["A"] * 2 + ["B"] * groups
+    assert ("{B[0] + B[5]}" in made.definitions) == isinstance(parts, list)
+    rg.save_certificate(tmp_path / "shadow.json", rg.project(made, "A[0]", "B[0]"))
+    assert rg.verify_certificate(tmp_path / "shadow.json", model)
+
+
 @pytest.mark.parametrize(
     ("name", "advice"),
     [
