@@ -337,7 +337,7 @@ class _Run:
         return None
 
     def confirmed(self, found: Solution) -> Solution:
-        """Where no units tame a row, a bound or `infeasible` needs an exact search behind it."""
+        """Where no units tame a row, an exact search checks the solver's bound or `infeasible`."""
         made = self.formulation
         optimum = found.status == "optimal" and found.objective is not None
         claims = optimum or found.bound is not None or found.reason == NO_POINT
@@ -360,11 +360,9 @@ class _Run:
                     return replace(exact, values=self._typed(exact.values), reason=reason)
             # A point that holds within tolerance stands, and `hidden_conflict` tells of it.
             return found if found.values else self._result("infeasible", reason=NONE_EXISTS)
-        status = "feasible" if found.values else "no-solution"
-        reason = f"{found.reason or ''} Only an exact bound counts: {doubt}. {TAME}".strip()
-        return self._result(
-            status, objective=found.objective, bound=bound, values=found.values, reason=reason
-        )
+        so_far = "" if bound is None else f" The exact bound so far is {bound:.9g}."
+        reason = f"{found.reason or ''} This is not confirmed: {doubt}.{so_far} {TAME}"
+        return replace(found, reason=reason.strip())
 
     def _noise(self, m: Matrices, x: Any) -> float:
         """What rounding explains of the objective. At zero, that goes by its smallest term."""

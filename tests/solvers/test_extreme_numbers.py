@@ -95,9 +95,9 @@ def test_a_false_claim_is_corrected(wide, answer, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("answer", "status"), [(FALSE_OPTIMUM, "feasible"), (Answer("infeasible"), "no-solution")]
+    ("answer", "status"), [(FALSE_OPTIMUM, "optimal"), (Answer("infeasible"), "infeasible")]
 )
-def test_a_claim_that_is_not_confirmed_in_time_is_withdrawn(wide, answer, status, monkeypatch):
+def test_a_claim_that_is_not_confirmed_in_time_says_so(wide, answer, status, monkeypatch):
     def cut_short(*arguments, whole=solutions.best_vertices):
         yield next(whole(*arguments))
         raise LimitError("")
@@ -105,4 +105,5 @@ def test_a_claim_that_is_not_confirmed_in_time_is_withdrawn(wide, answer, status
     monkeypatch.setattr(solutions, "ask", lambda *_: answer)
     monkeypatch.setattr(solutions, "best_vertices", cut_short)
     found = rg.solve(wide)
-    assert (found.status, found.bound) == (status, pytest.approx(10)) and "1e+09" in found.reason
+    assert found.status == status and "not confirmed" in found.reason and "1e+09" in found.reason
+    assert float(found.reason.split("so far is ")[1].split(". ")[0]) == pytest.approx(10)
