@@ -1,7 +1,7 @@
 """HiGHS as a guide: it proposes bases in floating point, and decides nothing."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -158,6 +158,7 @@ class Guide:
         self.cost_scale = ONE
         self._gain = self._next_gain = 1  # a further factor on the costs, which no caller sees
         self._cold_steps: int | None = None
+        self.before_restart: Callable[[], None] = lambda: None
 
     def _scale_extreme_rows(self) -> Vector:
         """HiGHS drops tiny entries and refuses huge ones, so such rows are brought near 1."""
@@ -226,8 +227,10 @@ class Guide:
         highs, solver = self.highs, self.highs.solver
         if highs.height < PRESOLVED:
             return highs.run()
-        if self._cold_steps is not None and highs.run(max(LONG_WALK, self._cold_steps // 3)):
-            return True
+        if self._cold_steps is not None:
+            if highs.run(max(LONG_WALK, self._cold_steps // 3)):
+                return True
+            self.before_restart()
         starts: list[tuple[str, int, str, int | None]] = [(*start, None) for start in FRESH_STARTS]
         if highs.height > LARGE_LP:
             starts = [(*FRESH_STARTS[0], FIRST_STEPS), starts[2], *starts[:2]]

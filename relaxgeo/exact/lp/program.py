@@ -198,7 +198,7 @@ class LinearProgram:
             activities = self._factors.activities(x)
             errors = matrix.violations(x, activities)
             if not any(errors):
-                value = dot(cost, x)
+                self.known_point, value = x, dot(cost, x)
                 if bound is not None and value > bound:
                     return Exceeded(x)
                 if proven == value:

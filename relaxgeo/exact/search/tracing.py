@@ -48,15 +48,19 @@ def trace_once(
     """`trace`, for a polyhedron with only this one plane. If that gets long, it is presolved."""
     program, hopeful = LinearProgram(p), len(p.rows) >= LARGE
 
-    def consider(_: LinearProgram) -> None:
+    def shrink() -> None:
         nonlocal hopeful
-        watch(program)
-        long = program.counts["lp"] >= MANY and program.guide.highs.steps >= LONG * len(p.rows)
-        if hopeful and long and program.known_point is not None:
+        if hopeful and program.known_point is not None:
             hopeful, small = False, Presolved(p, plane, program.known_point)
             if len(small.polyhedron.rows) <= WORTHWHILE * len(program.matrix.rows):
                 raise _Shrunk(small)
 
+    def consider(_: LinearProgram) -> None:
+        watch(program)
+        if program.counts["lp"] >= MANY and program.guide.highs.steps >= LONG * len(p.rows):
+            shrink()
+
+    program.guide.before_restart = shrink
     try:
         return trace(program, plane, consider)
     except _Shrunk as shrunk:
