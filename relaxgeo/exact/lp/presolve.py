@@ -31,6 +31,13 @@ class Sum(NamedTuple):
     weights: Vector
 
 
+def is_promising(p: Polyhedron) -> bool:
+    """A guess, far cheaper than trying: most shrinking starts from fixed columns and copies."""
+    fixed = sum(low is not None and low == high for low, high in zip(p.lower, p.upper, strict=True))
+    copies = sum(row.equality and len(row.terms) <= 2 for row in p.rows)
+    return 100 * (fixed + copies) >= len(p.columns)
+
+
 class Presolved:
     """`known` is a point of the polyhedron, so no conflict can come up."""
 

@@ -7,7 +7,7 @@ from ...effort import activity, collector_paused
 from ...errors import LimitError
 from ...rational import ONE, ZERO, Q
 from ..checker.evidence import Plane, ShadowProof, along, direction, image
-from ..lp.presolve import Presolved
+from ..lp.presolve import Presolved, is_promising
 from ..lp.program import Exceeded, Implied, LinearProgram
 from ..lp.simplex import Infeasible, Optimal, Unbounded
 from ..polyhedra.planar import XY, Region, Side, chord, span
@@ -51,7 +51,10 @@ def trace_once(
     def shrink() -> None:
         nonlocal hopeful
         if hopeful and program.known_point is not None:
-            hopeful, small = False, Presolved(p, plane, program.known_point)
+            hopeful = False
+            if not is_promising(p):
+                return
+            small = Presolved(p, plane, program.known_point)
             if len(small.polyhedron.rows) <= WORTHWHILE * len(program.matrix.rows):
                 raise _Shrunk(small)
 
