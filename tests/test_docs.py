@@ -62,7 +62,6 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_names_every_export_and_option():
     words = set(re.findall(r"[\w-]+", (ROOT / "docs" / "reference.md").read_text()))
-    options = {
-        o for c in relaxgeo.commands.values() for p in c.params for o in p.opts if o[:2] == "--"
-    }
-    assert {*rg.__all__, *relaxgeo.commands, *options} <= words
+    commands = {name: relaxgeo.get_command(None, name) for name in relaxgeo.list_commands(None)}
+    options = {o for c in commands.values() for p in c.params for o in p.opts if o[:2] == "--"}
+    assert {*rg.__all__, *commands, *options} <= words

@@ -4,27 +4,35 @@ import os
 import sys
 import traceback
 from collections.abc import Sequence
+from importlib import import_module
 
 import click
 
 from .. import __version__
+from ..effort import collector_paused
 from ..errors import RelaxgeoError
 from ..reformulate.catalogue import METHODS
 from ..rewrite.catalogue import NESTED, REWRITES
-from .commands.advise import advise
-from .commands.area import area
-from .commands.check import check
-from .commands.diagnose import diagnose
-from .commands.examples import examples
-from .commands.export import export
-from .commands.plot import plot
-from .commands.recover import recover
-from .commands.scan import scan
-from .commands.solve import solve
-from .commands.tighten import tighten
-from .commands.verify import verify
-from .commands.volume import volume
 from .terminal import BAD_INPUT, INTERRUPTED, OUR_FAULT, exit_code, say, watched
+
+COMMANDS = (
+    *("advise", "area", "check", "diagnose", "examples", "export", "plot"),
+    *("recover", "scan", "solve", "tighten", "verify", "volume"),
+)
+
+
+class Commands(click.Group):
+    """Each command has a module of its name, which loads only when it is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        # For a name that is mistyped, click needs all of them to suggest the nearest.
+        with collector_paused():
+            for name in [cmd_name] if cmd_name in COMMANDS else COMMANDS:
+                self.add_command(getattr(import_module(f".commands.{name}", __package__), name))
+        return super().get_command(ctx, cmd_name)
 
 
 def _catalogue() -> str:
@@ -37,6 +45,7 @@ def _catalogue() -> str:
 
 
 @click.group(
+    cls=Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=_catalogue(),
 )
@@ -51,24 +60,6 @@ def relaxgeo() -> None:
           relaxgeo diagnose YOUR_MODEL
           relaxgeo advise YOUR_MODEL
     """
-
-
-for command in (
-    diagnose,
-    advise,
-    area,
-    volume,
-    plot,
-    check,
-    verify,
-    solve,
-    scan,
-    tighten,
-    recover,
-    export,
-    examples,
-):
-    relaxgeo.add_command(command)
 
 
 def run(arguments: Sequence[str] | None = None) -> int:

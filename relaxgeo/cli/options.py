@@ -15,7 +15,6 @@ from click.core import ParameterSource
 from ..effort import activity
 from ..errors import InputError, unknown_name
 from ..formats.certificates.save import check_certificate_path
-from ..formats.export import export_format
 from ..formats.files import check_writable
 from ..formats.loading import is_python, load
 from ..geometry.shadows import ROUTES
@@ -255,6 +254,8 @@ class Request:
         return [o["sources"][0], *settings, *(("--data", o["data"]) if o["data"] else ())]
 
     def check_export(self, output: Path) -> None:
+        from ..formats.export import export_format  # here, as few commands write files
+
         export_format(output)
         source = self.options["sources"][0]
         if output.exists() and Path(source).exists() and output.samefile(source):

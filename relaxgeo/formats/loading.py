@@ -12,14 +12,13 @@ from typing import Any, NamedTuple
 from ..effort import activity, collector_paused
 from ..errors import InputError, Note, listing, unknown_name
 from ..model.gdp import Model
-from .cdd.reader import read_cdd
 from .files import read_text, suffix_of
 from .pyomo.models import axis_names, from_pyomo, instance, is_abstract, is_pyomo, kind_of
 from .scripts import as_script, call_builder, likely_builders, run_file
-from .solver_files import read_solver_file
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
-READERS = {".mps": read_solver_file, ".lp": read_solver_file, ".ine": read_cdd, ".ext": read_cdd}
+SOLVER_FILES, CDD_FILES = (".mps", ".lp"), (".ine", ".ext")
+DATA_FILES = SOLVER_FILES + CDD_FILES
 
 
 def bundled() -> dict[str, Path]:
@@ -43,19 +42,27 @@ def load(
         with as_script(Path.cwd(), place):
             return script.model(vars(importlib.import_module(place)), f"{place}:{name}")
     path = _located(place)
-    if (suffix := suffix_of(path)) in READERS:
+    if (suffix := suffix_of(path)) in DATA_FILES:
         if parameters or data or name:
             raise InputError(f"{path} is no Python file, so it takes no name, --set or --data.")
         with activity(f"Reading {path.name}"), collector_paused():
-            return READERS[suffix](read_text(path), path.name, suffix)
+            return _read_file(path, suffix)
     if suffix not in (".py", ""):
-        raise InputError(f"{path} has no known format. End it in .py, {', '.join(READERS)}.")
+        raise InputError(f"{path} has no known format. End it in .py, {', '.join(DATA_FILES)}.")
     with as_script(path.resolve().parent, path.name):
         return script.model(run_file(path), f"{path.name}:{name}" if name else path.name)
 
 
+def _read_file(path: Path, suffix: str) -> Model:
+    from .cdd.reader import read_cdd  # here, so that a script's command starts without them
+    from .solver_files import read_solver_file
+
+    read = read_solver_file if suffix in SOLVER_FILES else read_cdd
+    return read(read_text(path), path.name, suffix)
+
+
 def is_python(source: str) -> bool:
-    return suffix_of(Path(_split(source)[0])) not in READERS
+    return suffix_of(Path(_split(source)[0])) not in DATA_FILES
 
 
 def _dotted(text: str) -> bool:

@@ -137,6 +137,26 @@ def test_area_loads_no_slow_library(tmp_path):
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=env)
     assert "81428/3127" in done.stdout
     assert not any(slow in done.stderr for slow in ("cvxpy", "matplotlib", "scipy", "pyomo.core"))
+    others = ("view.plot", "studies.advise", "studies.diagnose", "solver_files.mps")
+    assert "relaxgeo.studies.compare" in done.stderr
+    assert not any(f".{name}" in done.stderr for name in others)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        ("rg.compare(m, ['x1', 'x2', 'Y1'], ['hull']).table()", "volume"),
+        ("rg.diagnose(m)", "gap"),
+        ("m._repr_latex_()", "vee"),
+    ],
+)
+def test_a_view_loads_on_first_use(value, text):
+    script = (
+        "import relaxgeo as rg, relaxgeo.view.reports.area\n"
+        f"m = rg.load('example41.py'); print({value})"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, encoding="utf-8")
+    assert text in done.stdout, done.stderr
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from ...errors import InputError, LimitError
 from ...solvers.backends import Settings
 from ...studies.compare import Comparison, compare_entries
 from ...studies.explain import Explanation
+from ...view.reports import area as _views  # noqa: F401  (or all the views would load)
 from ...view.reports.common import json_of
 from ..executors import executor_for
 from ..options import (

@@ -9,11 +9,11 @@ from ...errors import InputError
 from ...exact.checker.claims import Claim
 from ...exact.checker.documents import to_document
 from ..files import suffix_of, write_whole
-from ..loading import READERS
+from ..loading import DATA_FILES
 
 
 def check_certificate_path(path: Path) -> None:
-    if suffix_of(path) in (".py", ".dat", *READERS):
+    if suffix_of(path) in (".py", ".dat", *DATA_FILES):
         raise InputError(
             f"{path} is named like a model, and a certificate is JSON. End it in .json."
         )

@@ -1,10 +1,9 @@
 """The two renderings of a report, and the parts that several share."""
 
 from collections.abc import Iterable
-from functools import singledispatch
 from typing import Any
 
-from ...display import shown
+from ...display import Views, shown
 from ...model.gdp import Model
 from ...reformulate.formulation import Formulation
 from ...studies.plumbing.report import Report
@@ -15,12 +14,12 @@ Json = dict[str, Any]
 SIZES = ("binary", "integer", "continuous", "constraints")
 
 
-@singledispatch
+@Views
 def table_of(report: object) -> Table:
     raise TypeError(type(report))
 
 
-@singledispatch
+@Views
 def json_of(report: object) -> Json:
     raise TypeError(type(report))
 

@@ -1,0 +1,120 @@
+# The public API. Each name is imported on first use.
+
+from .errors import (
+    CertificateError,
+    InputError,
+    LimitError,
+    ModelError,
+    RelaxgeoError,
+    RelaxgeoWarning,
+    UndecidedError,
+)
+from .formats.cdd.writer import to_cdd
+from .formats.certificates.save import save_certificate
+from .formats.certificates.verify import verify_certificate
+from .formats.export import export
+from .formats.loading import load
+from .formats.pyomo.models import from_pyomo
+from .geometry.containment import Verdict, contains
+from .geometry.shadows import Shadow, eliminate, project
+from .geometry.solids import Solid
+from .geometry.strength import is_ideal, is_sharp
+from .model.disjunctions import Disjunct, one_of
+from .model.functions import exp, log, maximum, minimum, sqrt
+from .model.gdp import Model
+from .model.logic import Bool, at_least, at_most, exactly
+from .model.variables import Var
+from .reformulate.cuts import with_cuts
+from .reformulate.formulation import Formulation
+from .reformulate.methods.big_m import big_m
+from .reformulate.methods.hull import hull
+from .reformulate.methods.interval_m import interval_m
+from .reformulate.methods.multi_m import multi_m
+from .reformulate.methods.p_split import p_split
+from .reformulate.methods.tight_m import tight_m
+from .reformulate.recipes import formulate
+from .rewrite.basic_steps import basic_steps, multiply
+from .rewrite.linearize import linearize
+from .rewrite.recover import recover
+from .rewrite.single_level import single_level
+from .rewrite.tighten import tighten
+from .solvers.matrices import to_cvxpy, to_scipy
+from .solvers.solve import Solution, solve
+from .solvers.to_pyomo import to_pyomo
+from .studies.advise.advice import advise
+from .studies.compare import compare
+from .studies.diagnose import diagnose
+from .studies.explain import explain
+from .studies.ideal import ideal
+from .studies.rank import rank
+from .studies.scan import scan
+from .view.explorer import explore
+from .view.plot import plot
+
+__version__: str
+
+__all__ = [
+    "Bool",
+    "CertificateError",
+    "Disjunct",
+    "Formulation",
+    "InputError",
+    "LimitError",
+    "Model",
+    "ModelError",
+    "RelaxgeoError",
+    "RelaxgeoWarning",
+    "Shadow",
+    "Solid",
+    "Solution",
+    "UndecidedError",
+    "Var",
+    "Verdict",
+    "advise",
+    "at_least",
+    "at_most",
+    "basic_steps",
+    "big_m",
+    "compare",
+    "contains",
+    "diagnose",
+    "eliminate",
+    "exactly",
+    "exp",
+    "explain",
+    "explore",
+    "export",
+    "formulate",
+    "from_pyomo",
+    "hull",
+    "ideal",
+    "interval_m",
+    "is_ideal",
+    "is_sharp",
+    "linearize",
+    "load",
+    "log",
+    "maximum",
+    "minimum",
+    "multi_m",
+    "multiply",
+    "one_of",
+    "p_split",
+    "plot",
+    "project",
+    "rank",
+    "recover",
+    "save_certificate",
+    "scan",
+    "single_level",
+    "solve",
+    "sqrt",
+    "tight_m",
+    "tighten",
+    "to_cdd",
+    "to_cvxpy",
+    "to_pyomo",
+    "to_scipy",
+    "verify_certificate",
+    "with_cuts",
+]

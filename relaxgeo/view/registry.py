@@ -1,0 +1,18 @@
+"""Every module that registers a view."""
+
+from . import latex, plot
+from .reports import advise, area, check, diagnose, explain, scan, solve, tighten, volume
+
+__all__ = [
+    "advise",
+    "area",
+    "check",
+    "diagnose",
+    "explain",
+    "latex",
+    "plot",
+    "scan",
+    "solve",
+    "tighten",
+    "volume",
+]
