@@ -14,7 +14,6 @@ from click.core import ParameterSource
 
 from ..effort import activity
 from ..errors import InputError, unknown_name
-from ..formats.certificates.save import check_certificate_path
 from ..formats.files import check_writable
 from ..formats.loading import is_python, load
 from ..geometry.shadows import ROUTES
@@ -219,6 +218,8 @@ class Request:
         self.names: tuple[str, ...] = options.get("names", ())
         self.by_name = bool(self.names) and ALL not in self.names  # a missing row is then a failure
         if options.get("certificate"):
+            from ..formats.certificates.save import check_certificate_path
+
             check_certificate_path(options["certificate"])
         if options.get("solver"):
             Settings(options["solver"]).backend()

@@ -17,7 +17,6 @@ import click
 
 from ..effort import Draft, activities, activity, partial_reports
 from ..errors import CertificateError, LimitError, Note, RelaxgeoError, RelaxgeoWarning, SolverError
-from ..formats.certificates.save import save_certificate
 from ..view.reports.common import json_of, table_of
 
 FINE, FALSE, BAD_INPUT, OPEN, OUR_FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
@@ -59,6 +58,8 @@ def show(report: object, style: str, **extra: object) -> None:
 
 def certify(path: Path | None, results: Sequence[object]) -> None:
     if path is not None and results:
+        from ..formats.certificates.save import save_certificate
+
         with activity(f"Writing {path}"):
             save_certificate(path, *results)
         say(f"Wrote {path}")

@@ -1,12 +1,14 @@
 """CVXPY's back ends: how each spells its options, and what it really answered."""
 
+from __future__ import annotations
+
 import math
 import time
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..effort import deadline, seconds_or_inf
 from ..errors import (
@@ -19,9 +21,10 @@ from ..errors import (
 from ..exact.lp.starts import FIRST_STEPS, LARGE_LP
 from ..isolation import isolated
 from .matrices import Matrices, cvxpy_parts
-from .nonlinear import Functions
 from .scaling import scaled, unseen
-from .scip import solved_globally
+
+if TYPE_CHECKING:
+    from .nonlinear import Functions
 
 GAP = 1e-6
 GRACE = 30  # seconds past twice its time limit, after which a solver is killed
@@ -244,6 +247,8 @@ def _solved(m: Matrices, name: str, options: Options, reader: Any) -> tuple[Answ
 
 
 def _solved_globally(*arguments: Any) -> tuple[Answer, float]:
+    from .scip import solved_globally
+
     return _from_scip(solved_globally(*arguments), True), 0.0
 
 

@@ -146,7 +146,7 @@ def test_area_loads_no_slow_library(tmp_path):
     ("value", "text"),
     [
         ("rg.compare(m, ['x1', 'x2', 'Y1'], ['hull']).table()", "volume"),
-        ("rg.diagnose(m)", "gap"),
+        ("rg.diagnose(m)", "What next?"),
         ("m._repr_latex_()", "vee"),
     ],
 )

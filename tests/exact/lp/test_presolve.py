@@ -67,6 +67,7 @@ def test_a_presolved_shadow_certifies_the_users_formulation(seed, monkeypatch, t
     plain = [rg.project(f, "x0", "x1") for f in made]
     for name, value in (("LARGE", 0), ("LONG", 0), ("MANY", 0), ("WORTHWHILE", 9)):
         monkeypatch.setattr(tracing, name, value)
+    monkeypatch.setattr(tracing, "is_promising", lambda _: True)
     shadows = [rg.project(f, "x0", "x1") for f in made]
     assert shadows == plain
     assert all(s.kind == "empty" or isinstance(s._proof, tracing.ProofAbove) for s in shadows)
