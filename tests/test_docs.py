@@ -1,7 +1,7 @@
 """The docs' examples, run in order in an empty folder.
 
-A `python` block that opens with `# NAME` is saved under that name, a `pycon` block is a
-doctest, and a `console` block holds commands and what they print.
+A `python` block that opens with `# NAME` is saved under that name for all pages, a `pycon` block
+is a doctest, and a `console` block holds commands and what they print.
 """
 
 import doctest
@@ -29,11 +29,12 @@ def runnable(page):
 
 @pytest.mark.parametrize("page", list(filter(runnable, PAGES)), ids=lambda page: page.name)
 def test_examples(page, cli):
-    names = {}
-    for kind, text in blocks(page):
+    for kind, text in (block for other in PAGES for block in blocks(other)):
         if kind == "python" and (file := re.match(r"# (\S+\.py)\n", text)):
             Path(file[1]).write_text(text)
-        elif kind == "pycon":
+    names = {}
+    for kind, text in blocks(page):
+        if kind == "pycon":
             test, report = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0), []
             result = doctest.DocTestRunner(optionflags=FLAGS).run(test, None, report.append, False)
             assert not result.failed, "".join(report)

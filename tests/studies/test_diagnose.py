@@ -76,6 +76,7 @@ def test_without_an_objective_it_scans(example41):
     found = rg.diagnose(example41)
     assert found.axes == ("x1", "x2") and found["hull"].area == 13.5
     assert found.better.name == "multi-m:nested" and "<img" in found._repr_html_()
+    assert "multi-m:nested has a smaller shadow than big-m:nested" in repr(found)
 
 
 def test_when_nothing_helps():

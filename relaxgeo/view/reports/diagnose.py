@@ -89,7 +89,8 @@ def _how_loose(found: Diagnosis) -> Iterator[Block]:
         verdict.append("The model is unbounded." if unbounded else "No solution was found in time.")
     if better and not found.infeasible:
         share = _share(found, better)
-        gain = "has a tighter bound than" if share is None else f"closes {share:.1%} of the gap of"
+        lead = "a smaller shadow" if model.objective is None else "a tighter bound"
+        gain = f"has {lead} than" if share is None else f"closes {share:.1%} of the gap of"
         verdict.append(f"{better.name} {gain} {found.ranked[0].name}.")
     if verdict:
         yield " ".join(verdict)
