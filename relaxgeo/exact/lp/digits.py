@@ -27,6 +27,7 @@ WIDTHS = (40, 32, 24, 16)  # bits of a digit; an ill-conditioned basis needs a l
 SLACK = 12  # bits by which a digit may outgrow its place, and so the last one be off
 SURE = 24  # spare bits that tell a true fraction from chance
 MOST_BITS = 400_000
+LONGEST = mpz(2) ** 10_000  # denominator that is common to the whole matrix
 OFFSET = 2**62
 USUAL = 2**4 * 3**2 * 5**2 * 7  # the factors that a sum most often cancels
 
@@ -37,14 +38,19 @@ class Equations:
     def __init__(self, vectors: Sequence[Vector], size: int) -> None:
         whole = [cleared(vector) for vector in vectors]
         self._scales, self._size = [scale for scale, _ in whole], size
+        self._common = mpz(1)
+        for scale in set(self._scales):
+            self._common = lcm(self._common, scale) if self._common < LONGEST else LONGEST
         # A residual is at most about the sum of its equation's coefficients.
-        self.fits = all(sum(map(abs, v.values())) < 2**61 for _, v in whole)
+        short = all(sum(map(abs, v.values())) < 2**61 for _, v in whole)
+        self.fits = short and self._common < LONGEST  # or else no method may be called
+        if not self.fits:
+            return
         self._owner = np.repeat(np.arange(len(vectors)), list(map(len, vectors)))
         self._index = np.fromiter(chain.from_iterable(vectors), np.intp)
-        self._exact = np.array([a for _, v in whole for a in v.values()], object)
-        self._values = self._exact.astype(np.int64) if self.fits else None
-        self._common = lcm(*self._scales)
-        self._to_common = np.array([self._common // scale for scale in self._scales], object)
+        self._exact = np.fromiter((a for _, v in whole for a in v.values()), object)
+        self._values = self._exact.astype(np.int64)
+        self._to_common = np.fromiter((self._common // scale for scale in self._scales), object)
         self._widths = list(WIDTHS)
         self._weights = np.random.default_rng(0).integers(-31, 32, size)
         self._last = self._shared = mpz(1)  # the last denominator; its gcd with the one before
@@ -82,7 +88,7 @@ class Equations:
         index = place[self._index]
         kept = np.flatnonzero(active[self._owner] & (index >= 0))
         _, starts = _runs(self._owner[kept])
-        if self._values is None or not 0 < len(starts) == len(used) == len(unknown):
+        if not 0 < len(starts) == len(used) == len(unknown):
             return None
         ends = np.append(starts, len(kept)).astype(np.int32)
         return csr_array((self._values[kept], index[kept], ends), (len(used), len(used)))

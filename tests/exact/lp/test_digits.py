@@ -65,7 +65,8 @@ def test_random_systems_against_elimination(seed, monkeypatch):
 
 def test_floats_that_are_no_help_give_no_answer(monkeypatch):
     assert by_digits([{0: Q(1), 1: Q(2)}, {0: Q(2), 1: Q(4)}], {0: Q(1)}) is None
-    assert by_digits([{0: Q(1), 1: Q(1, 10**30)}, {1: Q(1)}], {0: Q(1)}) is None
+    assert not Equations([{0: Q(1), 1: Q(1, 10**30)}], 2).fits
+    assert not Equations([{0: Q(1, 10**9 + k)} for k in range(1000)], 1).fits
     blur(monkeypatch, 0.3)
     assert by_digits(random_system(5)[0], {0: Q(1)}) is None
 
