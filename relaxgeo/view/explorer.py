@@ -64,7 +64,7 @@ class _Explorer:
             description="also", placeholder="multi-m:tightened+cuts", continuous_update=False
         )
         columns = f"repeat({len(METHODS)}, max-content)"
-        grid = {"grid_template_columns": columns, "grid_gap": "0 14px", "margin": "0 0 0 40px"}
+        grid = {"grid_template_columns": columns, "grid_gap": "0 8px"}
         controls = [
             w.HBox([*self.pickers, self.slider]),
             w.GridBox(list(self.toggles.values()), layout=grid),
