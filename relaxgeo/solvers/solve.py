@@ -392,7 +392,8 @@ class _Run:
         if self.formulation.approximate:
             return None
         p = self.formulation.polyhedron.fixed({j: Q(v) for j, v in self.integers.items()})
-        patience = max(1, (time.monotonic() - self.start) / 5)
+        # With nothing fixed, this is the solver's own LP, and a part of its time would not do.
+        patience = max(1, (time.monotonic() - self.start) / 5) if self.integers else 1
         with suppress(LimitError), deadline(patience, ""):
             if isinstance(LinearProgram(p).some_point({}), Infeasible):
                 return (
