@@ -153,10 +153,9 @@ def unseen(m: Matrices) -> float:
 
 
 def spread(m: Matrices) -> float:
-    """The widest ratio within a row, as the solver sees it. A term counts at its least size."""
+    """The widest ratio within a row. A term counts at its least size."""
     import numpy as np
 
-    m = scaled(m).matrices
     entries = m.A.tocoo()
     i, j, sizes = entries.row, entries.col, np.abs(entries.data)
     smallest = np.full(m.A.shape[0], np.inf)

@@ -337,17 +337,22 @@ class _Run:
         return None
 
     def confirmed(self, found: Solution) -> Solution:
-        """Where no units tame a row, an exact search checks the solver's bound or `infeasible`."""
+        """Where a row's numbers differ widely, an exact search checks a bound or `infeasible`."""
         made = self.formulation
         optimum = found.status == "optimal" and found.objective is not None
         claims = optimum or found.bound is not None or found.reason == NO_POINT
-        if self.lines or not (claims and made.integers) or (ratio := spread(to_scipy(made))) < WIDE:
+        if self.lines or not (claims and made.integers):
+            return found
+        # New units mostly tame a wide row, but can hide a small constant in a large coefficient.
+        m = to_scipy(made)
+        seen = spread(scaled(m).matrices)
+        if (ratio := max(seen, spread(m))) < WIDE:
             return found
         if found.status == "invalid":
             return replace(found, bound=None)
         doubt = f"the numbers in one row differ by a factor of {ratio:.0e}, where solvers err"
         sign, bound = -1 if self.model.maximizing else 1, None
-        patience = min(max(2, time.monotonic() - self.start), self._left())
+        patience = min(max(2, time.monotonic() - self.start if seen >= WIDE else 0), self._left())
         with suppress(LimitError), deadline(patience, LATE):
             for x in best_vertices(made.polyhedron, made.integers, self._maximized(made)):
                 bound, value = to_float(made.objective.at(x)), found.objective
@@ -360,6 +365,8 @@ class _Run:
                     return replace(exact, values=self._typed(exact.values), reason=reason)
             # A point that holds within tolerance stands, and `hidden_conflict` tells of it.
             return found if found.values else self._result("infeasible", reason=NONE_EXISTS)
+        if seen < WIDE:
+            return found
         so_far = "" if bound is None else f" The exact bound so far is {bound:.9g}."
         reason = f"{found.reason or ''} This is not confirmed: {doubt}.{so_far} {TAME}"
         return replace(found, reason=reason.strip())

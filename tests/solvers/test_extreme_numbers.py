@@ -5,7 +5,7 @@ import relaxgeo as rg
 from relaxgeo.errors import LimitError
 from relaxgeo.solvers import solve as solutions
 from relaxgeo.solvers.backends import Answer
-from relaxgeo.solvers.scaling import spread
+from relaxgeo.solvers.scaling import scaled, spread
 
 from support import brute_optimum, quietly, random_model
 
@@ -34,6 +34,11 @@ def billions_beside_one():
     return rg.Model(24 * y <= 114.3e9, x >= 1, one_of(a, b), minimize=2 * x + y - 3 * z)
 
 
+def small_constant_in_a_large_coefficient():
+    u, y = rg.Var("x", 10 * G, 20 * G) - 10 * G, rg.Var("y", 0, 10 * G)
+    return rg.Model(one_of(D("P", y <= u, 2 * u + y <= 3), D("R", 2 * u + y <= 0)), maximize=y)
+
+
 def far_from_zero():
     starts = {"w": G // 10, "x": -G, "y": -G // 10, "z": -G // 100}
     w, x, y, z = (rg.Var(name, start, start + 10) - start for name, start in starts.items())
@@ -55,6 +60,7 @@ def far_from_zero():
         (in_billions, "tight-m", 105600000000 / 7),
         (billions_beside_one, "hull", -80146666657 / 3),
         (far_from_zero, "hull", -76 / 3),
+        (small_constant_in_a_large_coefficient, "hull", 1),
     ],
 )
 def test_optima_that_solvers_miss(make, name, best, solver):
@@ -63,8 +69,9 @@ def test_optima_that_solvers_miss(make, name, best, solver):
 
 
 @pytest.mark.parametrize("name", ["big-m", "tight-m", "hull"])
-def test_large_units_alone_need_no_exact_search(name):
-    assert spread(rg.to_scipy(rg.formulate(in_billions(), name))) < solutions.WIDE
+def test_new_units_tame_a_model_in_billions(name):
+    m = rg.to_scipy(rg.formulate(in_billions(), name))
+    assert spread(scaled(m).matrices) < solutions.WIDE < spread(m)
 
 
 @pytest.mark.parametrize("seed", range(12))

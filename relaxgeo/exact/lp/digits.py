@@ -23,7 +23,12 @@ from .guide import Floats
 
 Integers = NDArray[np.int64]
 
-WIDTHS = (40, 32, 24, 16)  # bits of a digit; an ill-conditioned basis needs a later one
+WIDTHS: tuple[int, ...] = (
+    40,
+    32,
+    24,
+    16,
+)  # bits of a digit; an ill-conditioned basis needs a later one
 SLACK = 12  # bits by which a digit may outgrow its place, and so the last one be off
 SURE = 24  # spare bits that tell a true fraction from chance
 MOST_BITS = 400_000
@@ -51,7 +56,7 @@ class Equations:
         self._exact = np.fromiter((a for _, v in whole for a in v.values()), object)
         self._values = self._exact.astype(np.int64)
         self._to_common = np.fromiter((self._common // scale for scale in self._scales), object)
-        self._widths = list(WIDTHS)
+        self._widths = WIDTHS
         self._weights = np.random.default_rng(0).integers(-31, 32, size)
         self._last = self._shared = mpz(1)  # the last denominator; its gcd with the one before
 
@@ -73,13 +78,14 @@ class Equations:
             return None
         scale, right = cleared(rhs)
         sides = [right[i] * self._scales[i] if i in right else 0 for i in used.tolist()]
-        for width in list(self._widths):
+        # Hadamard's bound on a denominator. Only a singular system goes on past twice that.
+        most = 2 * int(np.log2(np.sqrt(np.diff(matrix.indptr)) / factors[1]).sum() + 1)
+        for k, width in enumerate(self._widths):
             given = _to_digits(sides, width)
-            if found := self._fractions(_digits(matrix, factors, given, width), len(given), width):
-                pairs = zip(unknown.tolist(), found[0], strict=True)
+            digits = _digits(matrix, factors, given, width)
+            if found := self._fractions(digits, len(given), width, min(most, MOST_BITS)):
+                self._widths, pairs = self._widths[k:], zip(unknown.tolist(), found[0], strict=True)
                 return Fractions({j: n for j, n in pairs if n}, found[1] * scale)
-            if len(self._widths) > 1:
-                self._widths.remove(width)
         return None
 
     def _square(self, used: Integers, unknown: Integers) -> Any:
@@ -94,15 +100,16 @@ class Equations:
         return csr_array((self._values[kept], index[kept], ends), (len(used), len(used)))
 
     def _fractions(
-        self, source: Iterator[Integers], whole: int, width: int
+        self, source: Iterator[Integers], whole: int, width: int, most: int
     ) -> tuple[list[Any], Any] | None:
         """Numerators and their denominator, from digits of which the first are `whole`."""
         # Neighbouring bases share a part of their determinants, which then costs half the bits.
         bits = 2 * self._last.bit_length() - self._shared.bit_length() + 4 * SURE
         digits: list[Integers] = []
-        while bits < MOST_BITS:
+        enough = most + self._shared.bit_length() + 8 * SURE
+        while len(digits) < whole + enough // width:
             checkpoint()
-            places = max(bits // width + 1, len(digits) - whole + 1)
+            places = max(min(bits, enough) // width + 1, len(digits) - whole + 1)
             with np.errstate(all="ignore"):
                 digits += islice(source, whole + places - len(digits))
             if np.abs(digits[-1].astype(float)).max() > 2.0 ** (width + SLACK - 2):

@@ -161,11 +161,12 @@ class Guide:
         self.before_restart: Callable[[], None] = lambda: None
 
     def _scale_extreme_rows(self) -> Vector:
-        """HiGHS drops tiny entries and refuses huge ones, so such rows are brought near 1."""
-        sizes = np.abs(self.values)
-        extreme = np.flatnonzero((sizes < 1e-6) | (sizes > 1e9))
+        """HiGHS drops tiny entries, refuses huge ones, and errs on rows of large ones alone."""
+        sizes, lengths = np.abs(self.values), np.diff(self.starts)
+        owners = np.repeat(np.arange(len(lengths)), lengths)
+        large = np.bincount(owners[sizes > 1e4], minlength=len(lengths)) == lengths.clip(1)
         scales = {}
-        for i in set((np.searchsorted(self.starts, extreme, side="right") - 1).tolist()):
+        for i in set(owners[(sizes < 1e-6) | (sizes > 1e9) | large[owners]].tolist()):
             row = self.matrix.rows[i]
             entries = list(row.terms.values())
             largest, smallest = max(map(abs, entries)), min(map(abs, entries))

@@ -12,6 +12,7 @@ from ...effort import checkpoint
 from ...rational import ONE, ZERO, Q
 from ..polyhedra.polyhedron import Affine, Entries, Polyhedron, Row, Vector, dot
 
+PASSES = 30  # over the matrix, or as much work in all, after which what is left stays
 LONGEST = 100  # terms of a forcing row, whose proofs grow with the square of that
 
 
@@ -55,10 +56,12 @@ class Presolved:
         self._ends: tuple[dict[int, tuple[int, Q]], ...] = ({}, {})
         self._steps: list[Removal | Sum] = []
         self._changed = set(self._terms)
-        while self._changed:
-            checkpoint()
+        # A chain can take a round for each link, and a long row is read again in each.
+        work = PASSES * sum(map(len, self._columns.values()))
+        while self._changed and work > 0:
             changed, self._changed = self._changed, set()
             touched = {j for i in changed for j in self._terms.get(i, ())}
+            work -= sum(len(self._columns[j]) for j in touched)
             for i in sorted(changed, key=lambda i: (len(self._terms.get(i, ())), -i)):
                 if i in self._terms and i not in self._axes:
                     self._examine_row(i)
@@ -121,6 +124,7 @@ class Presolved:
             self._changed.add(n)
 
     def _drop_parallel_rows(self, touched: set[int]) -> None:
+        checkpoint()
         seen: dict[frozenset[tuple[int, Q]], tuple[Q, int]] = {}
         for i in {i for j in touched for i in self._columns.get(j, ())}:
             terms = self._terms[i]
@@ -155,6 +159,9 @@ class Presolved:
         if pivots:
             i = min(pivots, key=lambda i: len(self._terms[i]))
             length, boxed = len(self._terms[i]) - 1, bool(low) + bool(high)
+            if length == 1 and i in self._equalities:
+                # Of two copies the shorter goes, or a chain would pass all its entries along.
+                j = min(self._terms[i], key=lambda k: (len(self._columns[k]), k != j))
             # Only if the rows gain no more entries than they lose.
             if length <= 1 or length * (len(entries) - 1) <= length + len(entries) - boxed:
                 self._solve(j, [i])
@@ -166,6 +173,7 @@ class Presolved:
 
     def _solve(self, j: int, pivots: list[int]) -> None:
         """Put the column's value from the pivot rows, which agree on it, into all its rows."""
+        checkpoint()
         self._steps.append(step := self._removal(j, pivots))
         (first, terms, bound), *_ = step.pivots
         for i in pivots:
@@ -194,7 +202,8 @@ class Presolved:
         self._kept = sorted(kept)
         place = {j: k for k, j in enumerate(self._kept)}
         self._apart = {j: a for j, a in known.items() if j in self._columns and j not in place}
-        self._rows = sorted(i for i in reached if len(self._terms[i]) > 1 and i not in self._axes)
+        bounds = (i for ends in self._ends for i, _ in ends.values())
+        self._rows = sorted(reached.difference(self._axes, bounds))
 
         def moved(i: int) -> Vector:
             return {place[j]: a for j, a in self._terms[i].items()}

@@ -71,6 +71,18 @@ def test_floats_that_are_no_help_give_no_answer(monkeypatch):
     assert by_digits(random_system(5)[0], {0: Q(1)}) is None
 
 
+def test_a_system_that_only_floats_find_regular_is_given_up_early(monkeypatch):
+    rows = [
+        [8774684448, 9455375759, 7324257440],
+        [-2463971912, 8423967194, 7061965937],
+        [43571856728, -30601643081, -27460989239],
+    ]
+    sizes, real = [], digits._likely_denominator
+    monkeypatch.setattr(digits, "_likely_denominator", lambda *a: sizes.append(a[2]) or real(*a))
+    by_digits([dict(enumerate(map(Q, row))) for row in rows], {0: Q(3), 1: Q(3), 2: Q(-12)})
+    assert max(sizes, default=0) < 1000
+
+
 def test_a_denominator_that_the_random_sum_hides_is_still_found():
     equations = Equations([{0: Q(1009)}, {1: Q(3)}], 2)
     equations._weights[0] = 0

@@ -4,6 +4,7 @@ import pytest
 
 import relaxgeo as rg
 from relaxgeo.exact.checker.rules import check_shadow
+from relaxgeo.exact.lp import presolve
 from relaxgeo.exact.lp.presolve import Presolved
 from relaxgeo.exact.lp.program import LinearProgram
 from relaxgeo.exact.polyhedra.polyhedron import Affine, Polyhedron, Row, coordinate, dot
@@ -38,7 +39,8 @@ def random_polyhedron(rng):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_random_evidence_maps_back_and_passes_the_checker(seed):
+def test_random_evidence_maps_back_and_passes_the_checker(seed, monkeypatch):
+    monkeypatch.setattr(presolve, "PASSES", [30, 30, 1, 2, 0][seed % 5])  # it may stop anywhere
     rng, kinds = random.Random(seed), set()
     for _ in range(80):
         p, plane, known = random_polyhedron(rng)
@@ -47,6 +49,22 @@ def test_random_evidence_maps_back_and_passes_the_checker(seed):
         check_shadow(p, plane, region, tracing.ProofAbove(small, region, proof)())
         kinds.add(region.kind)
     assert kinds == {"point", "segment", "polygon", "unbounded"}
+
+
+@pytest.mark.parametrize("equal", [True, False])
+def test_a_long_chain_takes_work_in_proportion(equal, monkeypatch):
+    n, examined, real = 400, [], Presolved._drop_parallel_rows
+    rows = [Row({k: Q(-1), k + 1: Q(1)}, Q(0), equal) for k in range(n - 1)]
+    rows += [Row({k: Q(k + 1), n: Q(n - k), n + 1: Q(k * k + 1)}, Q(9000)) for k in range(n)]
+    p = Polyhedron([""] * (n + 2), [Q(0)] * (n + 2), [Q(9 * equal)] + [Q(9)] * (n + 1), rows)
+    monkeypatch.setattr(
+        Presolved, "_drop_parallel_rows", lambda *a: examined.append(a[1]) or real(*a)
+    )
+    plane = coordinate(n), coordinate(n + 1)
+    small = Presolved(p, plane, {})
+    assert len(examined) < n / 2 and sum(len(step[1]) for step in small._steps) < 20 * n
+    region, proof = tracing.trace(LinearProgram(small.polyhedron), small.axes)
+    check_shadow(p, plane, region, tracing.ProofAbove(small, region, proof)())
 
 
 def test_what_cannot_reach_the_axes_goes():

@@ -147,3 +147,13 @@ def test_a_failed_start_is_followed_by_another(monkeypatch):
     assert len(calls) == 3 and not program.counts["simplex"]
     assert satisfies(p.all_rows(), best.point)
     assert p.proven_bound(cost, best.multipliers) == dot(cost, best.point)
+
+
+def test_dependent_rows_of_large_numbers_need_no_exact_pivots():
+    rng = random.Random(4)
+    rows = [[rng.randint(-(10**8), 10**8) for _ in range(25)] for _ in range(17)]
+    rows += [[3 * a + 7 * b for a, b in zip(*rng.sample(rows, 2), strict=True)] for _ in range(5)]
+    equalities = [Row(dict(enumerate(map(Q, row))), Q(sum(row), 3), True) for row in rows]
+    program = lp.LinearProgram(Polyhedron([""] * 25, [Q(-1)] * 25, [Q(100)] * 25, equalities))
+    assert all(program.maximize({j: Q(1)}).value > Q(1, 3) for j in range(8))
+    assert not program.counts["simplex"]
