@@ -23,6 +23,8 @@ from run import PATIENT, agree, route
 import relaxgeo as rg
 from relaxgeo.reformulate.windows import within
 
+TURNS = 3
+
 
 def seeded_axes(made):
     names = list(made.model.names)
@@ -43,10 +45,12 @@ def bounded(made, axes):
 
 def one_shadow(made, axes):
     made = bounded(made, axes)
-    exact, bare = (
-        measure(partial(prepare, made, axes), PATIENT)
-        for prepare in (route("lp"), peers.float_loop)
-    )
+    # By turns, so that a slow spell of the machine does not fall on the longer work alone.
+    turns = [
+        [measure(partial(way, made, axes), PATIENT) for way in (route("lp"), peers.float_loop)]
+        for _ in range(TURNS)
+    ]
+    exact, bare = (min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True))
     if not exact.finished:
         sys.exit(f"The shadow on {axes[0]} takes over {PATIENT} s.")
     agree(f"The float loop on {axes[0]}", exact.answer, bare.answer, 1e-5)
