@@ -23,12 +23,8 @@ from .guide import Floats
 
 Integers = NDArray[np.int64]
 
-WIDTHS: tuple[int, ...] = (
-    40,
-    32,
-    24,
-    16,
-)  # bits of a digit; an ill-conditioned basis needs a later one
+# Bits of a digit. An ill-conditioned basis needs a later one.
+WIDTHS: tuple[int, ...] = (40, 32, 24, 16)
 SLACK = 12  # bits by which a digit may outgrow its place, and so the last one be off
 SURE = 24  # spare bits that tell a true fraction from chance
 MOST_BITS = 400_000
