@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from numbers import Rational
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import gmpy2
 
@@ -39,8 +40,22 @@ def parse(text: str) -> Q:
     return -value if sign == "-" else value
 
 
+@Rational.register
+class _LowestTerms(NamedTuple):
+    """What `Fraction` takes without seeking a common factor, which is slow on long numbers."""
+
+    numerator: int
+    denominator: int
+
+
 def to_fraction(value: Q) -> Fraction:
-    return Fraction(int(value.numerator), int(value.denominator))
+    return Fraction(cast(Rational, _LowestTerms(int(value.numerator), int(value.denominator))))
+
+
+def long_sum(values: Sequence[Q]) -> Q:
+    """By halves, so that few of the additions carry all the denominators."""
+    half = len(values) // 2
+    return sum(values, ZERO) if half < 2 else long_sum(values[:half]) + long_sum(values[half:])
 
 
 def to_float(value: Q | float) -> float:

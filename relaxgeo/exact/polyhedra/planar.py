@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...rational import ONE, ZERO, Q
+from ...rational import ONE, ZERO, Q, long_sum
 
 XY = tuple[Q, Q]
 COMPASS: tuple[XY, ...] = ((ONE, ZERO), (ZERO, ONE), (-ONE, ZERO), (ZERO, -ONE))
@@ -84,7 +84,7 @@ class Region:
         if self.rays:
             directions = [*self.rays, *(minus(v, vertices[0]) for v in vertices)]
             return math.inf if any(cross(self.rays[0], d) for d in directions) else ZERO
-        return sum((cross(p, q) for p, q in pairwise(vertices + vertices[:1])), ZERO) / 2
+        return long_sum([cross(p, q) for p, q in pairwise(vertices + vertices[:1])]) / 2
 
     @cached_property
     def sides(self) -> tuple[Side, ...]:
@@ -155,11 +155,20 @@ def _convex_hull(points: Iterable[XY]) -> tuple[XY, ...]:
     for sweep in (ordered, ordered[::-1]):
         chain: list[XY] = []
         for p in sweep:
-            while len(chain) > 1 and cross(minus(chain[-1], chain[-2]), minus(p, chain[-1])) <= 0:
+            while len(chain) > 1 and not _turns_left(chain[-2], chain[-1], p):
                 chain.pop()
             chain.append(p)
         hull += chain[:-1]
     return tuple(hull)
+
+
+def _turns_left(*corners: XY) -> bool:
+    """In integers, since reducing a long fraction costs many products."""
+    (a, b, c), (d, e, f), (g, h, i) = (
+        (x.numerator * y.denominator, y.numerator * x.denominator, x.denominator * y.denominator)
+        for x, y in corners
+    )
+    return bool(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g) > 0)
 
 
 def _finite_chain(cycle: tuple[XY, ...], first: XY, last: XY) -> tuple[XY, ...]:
