@@ -11,6 +11,7 @@ import time
 from typing import NamedTuple
 
 REPEAT_FOR = 3.0  # seconds; quick work is repeated, and its best time counts
+TURNS = 3
 
 
 class Measure(NamedTuple):
@@ -60,3 +61,9 @@ def measure(prepare, limit, once=False):
         with contextlib.suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
         process.join()
+
+
+def by_turns(jobs, limit, once=False):
+    """The best of each, taken by turns, so that a slow spell does not fall on one alone."""
+    turns = [[measure(prepare, limit, once) for prepare in jobs] for _ in range(TURNS)]
+    return [min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)]

@@ -16,14 +16,12 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import peers
-from jobs import measure
+from jobs import by_turns
 from report import figure_of, markdown, rewrite
 from run import PATIENT, agree, route
 
 import relaxgeo as rg
 from relaxgeo.reformulate.windows import within
-
-TURNS = 3
 
 
 def seeded_axes(made):
@@ -45,12 +43,8 @@ def bounded(made, axes):
 
 def one_shadow(made, axes):
     made = bounded(made, axes)
-    # By turns, so that a slow spell of the machine does not fall on the longer work alone.
-    turns = [
-        [measure(partial(way, made, axes), PATIENT) for way in (route("lp"), peers.float_loop)]
-        for _ in range(TURNS)
-    ]
-    exact, bare = (min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True))
+    ways = (route("lp"), peers.float_loop)
+    exact, bare = by_turns([partial(way, made, axes) for way in ways], PATIENT)
     if not exact.finished:
         sys.exit(f"The shadow on {axes[0]} takes over {PATIENT} s.")
     agree(f"The float loop on {axes[0]}", exact.answer, bare.answer, 1e-5)

@@ -13,7 +13,7 @@ from functools import partial
 import cases
 import peers
 import report
-from jobs import measure
+from jobs import by_turns, measure
 
 import relaxgeo as rg
 from relaxgeo.examples import example42
@@ -38,6 +38,7 @@ CONTESTANTS = {
     "vertex": (route("vertex"), 0),
     "cdd vertices": (peers.by_cdd_vertices, 0),
 }
+SCALING = ("lp", "float loop")  # these run on every case
 
 
 def agree(what, exact, other, error):
@@ -52,16 +53,17 @@ def shadows(pattern, limit):
         if not re.search(pattern, label):
             continue
         formulation, family = rg.formulate(build(), name), label.partition("(")[0]
-        columns, found = len(formulation.polyhedron.columns), {}
-        for who, (prepare, error) in CONTESTANTS.items():
-            scales = who in ("lp", "float loop")
-            if scales or (columns < 5000 and (family, who) not in beaten):  # dense input
-                seconds = PATIENT if scales else limit
-                found[who] = result = measure(partial(prepare, formulation, axes), seconds)
-                if result.finished:
-                    agree(f"{who} on {label}", found["lp"].answer, result.answer, error)
-                else:
-                    beaten.add((family, who))
+        columns = len(formulation.polyhedron.columns)
+        jobs = {who: partial(way, formulation, axes) for who, (way, _) in CONTESTANTS.items()}
+        found = dict(zip(SCALING, by_turns(list(map(jobs.pop, SCALING)), PATIENT), strict=True))
+        for who, job in jobs.items():
+            if columns < 5000 and (family, who) not in beaten:  # their input is dense
+                found[who] = measure(job, limit)
+        for who, result in found.items():
+            if result.finished:
+                agree(f"{who} on {label}", found["lp"].answer, result.answer, CONTESTANTS[who][1])
+            else:
+                beaten.add((family, who))
         results[label] = (columns, found)
         print(label, columns, {w: report.seconds(m) for w, m in found.items()}, file=sys.stderr)
     return results
@@ -114,14 +116,13 @@ WORK = {
 
 
 def work(pattern):
-    results = {}
-    for label, prepare in WORK.items():
-        if re.search(pattern, label):
-            # A second build in one process would reuse the memory of the first.
-            fresh = label.startswith("build")
-            runs = [measure(prepare, PATIENT, fresh) for _ in range(3 if fresh else 1)]
-            results[label] = min(runs, key=lambda run: run.seconds)
-            print(label, results[label]._replace(answer=None), file=sys.stderr)
+    chosen = {label: prepare for label, prepare in WORK.items() if re.search(pattern, label)}
+    builds = {label: chosen.pop(label) for label in list(chosen) if label.startswith("build")}
+    # A second build in one process would reuse the memory of the first.
+    results = dict(zip(builds, by_turns(builds.values(), PATIENT, once=True), strict=True))
+    results |= {label: measure(prepare, PATIENT) for label, prepare in chosen.items()}
+    for label, result in results.items():
+        print(label, result._replace(answer=None), file=sys.stderr)
     if "tight-m" in results and "tight-m, bare" in results:
         agree("bare tight-m", results["tight-m"].answer, results["tight-m, bare"].answer, 1e-6)
     return results
