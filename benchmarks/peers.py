@@ -80,7 +80,10 @@ def by_pypoman(formulation, axes):
     inequalities = below, np.concatenate([m.row_upper[~equal], m.upper, -m.lower])
     equalities = m.A[equal].toarray(), m.row_upper[equal]
     onto = plane, np.zeros(2)
-    return lambda: shoelace(pypoman.project_polytope(onto, inequalities, equalities, "bretl"))
+    # From a random angle, its default, it may go round twice: twice the area, and twice the work.
+    return lambda: shoelace(
+        pypoman.project_polytope(onto, inequalities, equalities, "bretl", init_angle=0.5)
+    )
 
 
 def _cdd_input(formulation, axes):
