@@ -64,6 +64,9 @@ def measure(prepare, limit, once=False):
 
 
 def by_turns(jobs, limit, once=False):
-    """The best of each, taken by turns, so that a slow spell does not fall on one alone."""
-    turns = [[measure(prepare, limit, once) for prepare in jobs] for _ in range(TURNS)]
-    return [min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)]
+    """Each named job's best, taken by turns, so that a slow spell does not fall on one alone."""
+    runs = {name: [] for name in jobs}
+    for _ in range(TURNS):
+        for name, prepare in jobs.items():
+            runs[name].append(measure(prepare, limit, once))
+    return {name: min(runs[name], key=lambda run: run.seconds) for name in jobs}

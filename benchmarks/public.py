@@ -43,8 +43,8 @@ def bounded(made, axes):
 
 def one_shadow(made, axes):
     made = bounded(made, axes)
-    ways = (route("lp"), peers.float_loop)
-    exact, bare = by_turns([partial(way, made, axes) for way in ways], PATIENT)
+    jobs = {"lp": partial(route("lp"), made, axes), "bare": partial(peers.float_loop, made, axes)}
+    exact, bare = by_turns(jobs, PATIENT).values()
     if not exact.finished:
         sys.exit(f"The shadow on {axes[0]} takes over {PATIENT} s.")
     agree(f"The float loop on {axes[0]}", exact.answer, bare.answer, 1e-5)

@@ -55,9 +55,9 @@ def shadows(pattern, limit):
         formulation, family = rg.formulate(build(), name), label.partition("(")[0]
         columns = len(formulation.polyhedron.columns)
         jobs = {who: partial(way, formulation, axes) for who, (way, _) in CONTESTANTS.items()}
-        found = dict(zip(SCALING, by_turns(list(map(jobs.pop, SCALING)), PATIENT), strict=True))
+        found = by_turns({who: jobs[who] for who in SCALING}, PATIENT)
         for who, job in jobs.items():
-            if columns < 5000 and (family, who) not in beaten:  # their input is dense
+            if who not in SCALING and columns < 5000 and (family, who) not in beaten:  # dense input
                 found[who] = measure(job, limit)
         for who, result in found.items():
             if result.finished:
@@ -117,10 +117,12 @@ WORK = {
 
 def work(pattern):
     chosen = {label: prepare for label, prepare in WORK.items() if re.search(pattern, label)}
-    builds = {label: chosen.pop(label) for label in list(chosen) if label.startswith("build")}
+    builds = {label: job for label, job in chosen.items() if label.startswith("build")}
     # A second build in one process would reuse the memory of the first.
-    results = dict(zip(builds, by_turns(builds.values(), PATIENT, once=True), strict=True))
-    results |= {label: measure(prepare, PATIENT) for label, prepare in chosen.items()}
+    results = by_turns(builds, PATIENT, once=True)
+    for label, job in chosen.items():
+        if label not in builds:
+            results[label] = measure(job, PATIENT)
     for label, result in results.items():
         print(label, result._replace(answer=None), file=sys.stderr)
     if "tight-m" in results and "tight-m, bare" in results:
