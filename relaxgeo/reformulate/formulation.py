@@ -139,7 +139,7 @@ class Formulation:
 
     @property
     def cuts(self) -> list[Row]:
-        """The rows that `+cuts` or `+facets` added."""
+        """The rows that `+cuts`, `+facets`, `+sequencing` or `+subtours` added."""
         return [row for row in self.polyhedron.rows if getattr(row.source, "kind", None) == "cut"]
 
     @property

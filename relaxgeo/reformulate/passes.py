@@ -25,7 +25,7 @@ from ..rewrite.recover import recover
 from ..rewrite.single_level import single_level
 from ..rewrite.tighten import replay as tighten_again
 from ..rewrite.tighten import tighten
-from . import hull_cuts
+from . import hull_cuts, sequencing, subtours
 from .facets import cuts as facets
 from .formulation import Formulation
 
@@ -72,6 +72,7 @@ class Cuts:
     summary: str
     cost: Cost
     accepts: Callable[[Model, str], bool]  # whether it can change that model under that method
+    advice: str | None = None  # the headline of a finding, if its rows are of one known kind
 
 
 Pass = Form | Cuts
@@ -139,6 +140,24 @@ BUILT_IN: tuple[Pass, ...] = (
         has_network,
         advice="Split the flows by sink",
         never_loosens=True,
+    ),
+    Cuts(
+        sequencing.NAME,
+        sequencing.find,
+        sequencing.prove,
+        "rows that sum the jobs ahead of each on a machine",
+        Cost.HIGH,
+        sequencing.accepts,
+        advice="Add rows that sum the jobs on each machine",
+    ),
+    Cuts(
+        subtours.NAME,
+        subtours.find,
+        subtours.prove,
+        "subtour elimination rows for routes",
+        Cost.HIGH,
+        subtours.accepts,
+        advice="Add subtour elimination rows",
     ),
     Cuts(
         hull_cuts.NAME,

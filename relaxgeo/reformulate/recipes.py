@@ -232,8 +232,8 @@ def formulate(
     """Make the mixed-integer formulation of a model that a name describes.
 
     A name is `METHOD:FORM`, or a method alone. The form rewrites the model, and the method then
-    turns its disjunctions into rows. Forms chain with `+`, from the left, and `+cuts` or `+facets`
-    may end a name, as in `multi-m:recovered+tightened+cuts`. `relaxgeo --help` describes each.
+    turns its disjunctions into rows. Forms chain with `+`, from the left, and cuts may end a name,
+    as in `multi-m:recovered+tightened+cuts`. `relaxgeo --help` describes each.
 
     Parameters
     ----------
@@ -244,6 +244,7 @@ def formulate(
         The methods are `big-m`, `interval-m`, `tight-m`, `multi-m`, `p-split`, `hull` and, for a
         model without disjunctions, `plain`. The forms are `nested` (as it is written),
         `equivalent`, `basic-step`, `recovered`, `tightened`, `lp-tightened` and `multicommodity`.
+        The cuts are `cuts`, `facets`, `sequencing` and `subtours`.
     M
         The constant of `big-m`.
     limit

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from enum import Enum
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import MissingBoundError
+from ..exact.polyhedra.polyhedron import Row
 from ..reformulate import passes
-from ..reformulate.passes import Form
+from ..reformulate.cut_rows import is_violated
+from ..reformulate.formulation import Formulation
+from ..reformulate.passes import Pass
 from ..rewrite.placement import Cause
 from .evaluation import Evaluation
 
@@ -35,15 +39,38 @@ class Finding(NamedTuple):
     kind: Kind
     row: Evaluation | None = None  # the formulation with that change
     closes: float | None = None  # its share of the usual formulation's gap
-    form: Form | None = None
+    by: Pass | None = None  # the pass that makes the change, if its kind does not tell
     reason: str | None = None
 
+    @property
+    def is_from_facets(self) -> bool:
+        return self.kind is Kind.ROWS and self.by is None
 
-def kind_of(found: Diagnosis, row: Evaluation) -> tuple[Kind, Form | None]:
+
+def without_cuts(found: Diagnosis, row: Evaluation) -> tuple[Formulation, list[float]]:
+    """The formulation that the cuts were added to, and its LP optimum in the user's columns."""
+    assert row.recipe is not None
+    weak = found[replace(row.recipe, cuts=()).name]
+    assert weak.formulation is not None and weak.relaxation is not None
+    values = weak.relaxation.values
+    return weak.formulation, [float(values.get(x, 0)) for x in weak.formulation.polyhedron.columns]
+
+
+def example_of(found: Diagnosis, row: Evaluation) -> Row:
+    """The shortest of its cuts that the LP optimum without them breaks, or else of all."""
+    assert row.formulation is not None
+    _, x = without_cuts(found, row)
+    return min(row.formulation.cuts, key=lambda cut: (not is_violated(cut, x), len(cut.terms)))
+
+
+def kind_of(found: Diagnosis, row: Evaluation) -> tuple[Kind, Pass | None]:
     """By the change that it would ask of the user."""
     assert row.recipe is not None
     if found.facets is not None and row.formulation is found.facets.formulation:
         return Kind.ROWS, None
+    for cuts in (passes.cuts()[name] for name in row.recipe.cuts):
+        if cuts.advice:
+            return Kind.ROWS, cuts
     forms = [passes.forms()[name] for name in row.recipe.forms if name in passes.forms()]
     for form in reversed(forms):
         if not (form.takes_cutoff or form.finds_disjunctions or form.takes_limit):
@@ -86,16 +113,16 @@ def _most_useful_first(found: Diagnosis, findings: list[Finding]) -> list[Findin
 
 def _measured(found: Diagnosis) -> Iterator[Finding]:
     rows = [row for row in found if found.strength(row) is not None]
-    groups: dict[tuple[Kind, Form | None], list[Evaluation]] = defaultdict(list)
+    groups: dict[tuple[Kind, Pass | None], list[Evaluation]] = defaultdict(list)
     for row in rows[1:]:
         groups[kind_of(found, row)].append(row)
-    for (kind, form), members in groups.items():
+    for (kind, by), members in groups.items():
         best = smallest_of_the_best(found, members)
         simpler = [row for row in rows if row not in members and _is_simpler(row, best)]
         if kind is Kind.METHOD and not found.model.nesting:  # it would be a far larger change
             simpler += groups.get((Kind.NUMBERS, None), ())
         if _gains(found, best, [rows[0], *simpler]):
-            yield Finding(kind, best, _closes(found, best), form)
+            yield Finding(kind, best, _closes(found, best), by)
     if rows and found.cut_off is not None and found.cut_off.lp_bound is not None:
         without = [rows[0], *groups.get((Kind.NUMBERS, None), ())]
         if found.model.nesting:

@@ -4,15 +4,18 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from ..effort import checkpoint, deadline
 from ..errors import LimitError, TimeLimitError
 from ..rational import to_float
+from ..reformulate.facets.matrix import Matrix
 from ..reformulate.formulation import Window
 from ..reformulate.windows import within
 from .diagnosis import Diagnosis
 from .evaluation import LATE, Evaluation
-from .facets.picture import picture_of
-from .findings import Kind
+from .facets.picture import picture_of, picture_of_row
+from .findings import Kind, example_of, without_cuts
 from .scan import scan_formulations
 from .viewpoints import beyond, closed, drawn, telling_variables
 
@@ -24,11 +27,22 @@ def with_picture(found: Diagnosis) -> Diagnosis:
         return _by_scan(found)
     if not found.findings or (first := found.findings[0]).row is None:
         return found
-    if first.kind is Kind.ROWS and found.facets is not None:
+    if first.is_from_facets and found.facets is not None:
         return replace(found, family_picture=picture_of(found.facets.families[0]))
+    if first.kind is Kind.ROWS:
+        return _by_example(found, first.row)
     if first.kind in (Kind.NUMBERS, Kind.METHOD) and first.row is not found.ranked[0]:
         return _by_objective(found, first.row)
     return found
+
+
+def _by_example(found: Diagnosis, strong: Evaluation) -> Diagnosis:
+    (weak, x), row = without_cuts(found, strong), example_of(found, strong)
+    if (written := weak.constraint(row)) is None:
+        return found
+    matrix = Matrix(weak.polyhedron, weak.integers)
+    picture = picture_of_row(weak, matrix, np.array(x), row, str(written))
+    return replace(found, family_picture=picture)
 
 
 def _drawn(found: Diagnosis, rows: Sequence[Evaluation]) -> Diagnosis:

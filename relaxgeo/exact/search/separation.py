@@ -71,9 +71,13 @@ def _short(value: float) -> Q:
 
 
 def cutting_planes(
-    p: Polyhedron, cost: Vector, cuts_at: Callable[[Any], Iterable[Row]], rounds: int
+    p: Polyhedron,
+    cost: Vector,
+    cuts_at: Callable[[Any], Iterable[Row]],
+    rounds: int,
+    only_tight: bool = True,
 ) -> list[Row] | None:
-    """Add cuts at the optimum, round by round, and give those that are tight at the last one.
+    """Add cuts at the optimum, round by round, and give all, or those tight at the last one.
 
     None means that the LP has no optimum to begin with.
     """
@@ -94,4 +98,4 @@ def cutting_planes(
         terms = [to_float(a) * guide.x[j] for j, a in row.terms.items()]
         return bool(to_float(row.bound) - sum(terms) <= TIGHT * (1 + sum(map(abs, terms))))
 
-    return list(filter(is_tight, cuts))
+    return list(filter(is_tight, cuts)) if only_tight else cuts

@@ -276,7 +276,7 @@ class Search:
 
 def _is_general(one: Pass) -> bool:
     """Otherwise it accepts only models of one structure, and is the likeliest to help those."""
-    return not (isinstance(one, Form) and one.advice)
+    return one.advice is None
 
 
 def _mixed(recipe: Recipe, mix: tuple[tuple[str, str], ...], families: Iterable[str]) -> Recipe:

@@ -111,7 +111,7 @@ def _story(results: Results, row: Evaluation) -> str:
     if isinstance(row.error, Refusal):
         return f"The solver refused {row.name}."
     if found is None:
-        return f"{row.name} {'had no time to run' if row.formulation else 'could not be made'}."
+        return f"{row.name} {'did not race' if row.formulation else 'could not be made'}."
     if not results.valid([row]):
         return f"{row.name} gave a wrong answer, and is out."
     if finished(found):

@@ -10,6 +10,7 @@ from ...exact.polyhedra.polyhedron import Affine, Row, Vector, negated
 from ...geometry.convex_sets import ConvexSet
 from ...rational import ONE, ZERO, Q, linear_text, to_float
 from ...reformulate.facets.matrix import Matrix
+from ...reformulate.formulation import Formulation
 from ..viewpoints import beyond, region_of
 from .families import MissingRows
 from .patterns import sides_of
@@ -42,13 +43,20 @@ def picture_of(family: MissingRows) -> FamilyPicture:
     """The relaxation's shadow without and with one member, which the LP optimum breaks if any."""
     made, x = family.origin
     row = _member(family, x)
+    return picture_of_row(made, family.names.matrix, x, row, str(sides_of(row, family.names)))
+
+
+def picture_of_row(
+    made: Formulation, matrix: Matrix, x: Floats, row: Row, text: str
+) -> FamilyPicture:
+    """`x` is the LP optimum of the formulation, which lacks that row."""
     across, up = _parts(row, made.integers)
     labels = [_label(part.terms, made.polyhedron.columns) for part in (across, up)]
     plane = Affine(across.terms), Affine(up.terms)
     if not up.terms:  # a bound has one part only
         plane, labels[1] = (plane[0], made.objective), "objective"
     u, v = (_at(f.terms, x) + to_float(f.constant) for f in plane)
-    wide = _width(family.names.matrix, across, u, row.bound / across.weight if not up.terms else u)
+    wide = _width(matrix, across, u, row.bound / across.weight if not up.terms else u)
     window = wide, _height(row.bound, across, up, wide, v)
 
     limits = [limit for f, span in zip(plane, window, strict=True) for limit in _limits(f, span)]
@@ -61,7 +69,6 @@ def picture_of(family: MissingRows) -> FamilyPicture:
         ConvexSet(name, (labels[0], labels[1]), shape, not exact)
         for name, shape in ((made.name, region), ("with this row", rest))
     )
-    text = str(sides_of(row, family.names))
     return FamilyPicture(text, before, after, window, (u, v), _depth(row, x) > 1e-6)
 
 

@@ -200,7 +200,7 @@ def _where(found: Diagnosis) -> Iterator[Block]:
     if (picture := found.family_picture) is not None and picture.is_cut_off:
         rough = " It is approximate." if picture.before.approximate else ""
         a, b = map(number_text, picture.optimum)
-        yield f"What {picture.row} cuts off, with the LP optimum at ({a}, {b}).{rough}"
+        yield f"What {_short(picture.row)} cuts off, with the LP optimum at ({a}, {b}).{rough}"
         yield picture
     if not (rows := _drawn(found)) or found.axes is None:
         return
@@ -311,7 +311,7 @@ def _next(found: Diagnosis) -> Iterator[Block]:
     else:
         yield (
             "The gap may need other variables, or rows that span many of the model's, such as "
-            "subtour or cutset rows. On a tiny instance, "
+            "clique or cutset rows. On a tiny instance, "
             f"facets with {'--all' if found.words else 'all=True'} lists "
             "every facet that is missing, and the pattern of those may carry over. This searches "
             "small blocks for longer than a diagnosis can:"

@@ -9,9 +9,10 @@ from ...rational import Q, coefficient_text, decimal_text
 from ...reformulate import passes
 from ...reformulate.passes import Cost
 from ...studies.diagnosis import Diagnosis
+from ...studies.evaluation import Evaluation
 from ...studies.facets.families import MissingRows
 from ...studies.facets.missing import Facets
-from ...studies.findings import WORTHWHILE, Finding, Kind
+from ...studies.findings import WORTHWHILE, Finding, Kind, example_of
 from ..cells import NOTHING
 from ..columns import Json
 from ..page import Block, Code, Command
@@ -32,6 +33,8 @@ def number_text(value: float | None) -> str:
 
 
 def headline(found: Diagnosis, finding: Finding) -> str:
+    if finding.by is not None and finding.by.advice:
+        return finding.by.advice
     name = finding.row.name if finding.row else ""
     match finding.kind:
         case Kind.NUMBERS:
@@ -42,8 +45,6 @@ def headline(found: Diagnosis, finding: Finding) -> str:
             return "Take smaller M values and bounds from the objective"
         case Kind.BOUNDS:
             return "Give the bounds that are missing"
-        case Kind.FORM if finding.form is not None and finding.form.advice:
-            return finding.form.advice
         case Kind.METHOD if not found.model.nesting:
             return f"Reformulate the disjunctions that your rows encode, as {name}"
     return f"Use {name}"
@@ -69,7 +70,7 @@ def finding_blocks(found: Diagnosis, position: int, finding: Finding) -> Iterato
     yield f"{position}. {headline(found, finding)}. {_worth(found, finding)}".strip()
     commands, row = Commands(found), finding.row
     recipe, brief = row.recipe if row else None, position > IN_FULL
-    if finding.kind is Kind.ROWS and found.facets is not None:
+    if finding.is_from_facets and found.facets is not None:
         yield from () if brief else _missing_rows(found, found.facets, position == 1)
         file = file_for(found.model, "stronger.lp")
         if file is None:
@@ -93,6 +94,8 @@ def finding_blocks(found: Diagnosis, position: int, finding: Finding) -> Iterato
         yield finding.reason
     elif row is not None and row.formulation is not None and recipe is not None:
         yield from row.formulation.model.notes
+        if finding.kind is Kind.ROWS and not brief:
+            yield from _known_rows(found, row)
         file = file_for(found.model, "better.mps")
         if file is None:
             yield "Solve that formulation:"
@@ -115,6 +118,19 @@ def _missing_rows(found: Diagnosis, facets: Facets, first: bool) -> Iterator[Blo
     yield Command("\n".join(line for family, _ in shown for line in _family_lines(found, family)))
     if first and (edit := shown[0][1]) is not None:
         yield "The first example, to paste:"
+        yield Code(str(edit))
+
+
+def _known_rows(found: Diagnosis, row: Evaluation) -> Iterator[Block]:
+    """Of a kind that a pass looks for."""
+    made, cut = row.formulation, example_of(found, row)
+    assert made is not None
+    count = "It is one row" if len(made.cuts) == 1 else f"They are {len(made.cuts):,} rows"
+    written = made.constraint(cut)
+    if written is None or (edit := Editor(found.model).row(written)) is None:
+        yield f"{count}. One says that {cut.source}."
+    else:
+        yield f"{count}. This one, to paste, says that {cut.source}:"
         yield Code(str(edit))
 
 
@@ -148,7 +164,7 @@ def findings_json(found: Diagnosis) -> list[Json]:
             "relaxation": finding.row and finding.row.lp_bound,
             "cutoff": _cutoff(finding),
             "patterns": [f.pattern for f in listed(found.facets)]
-            if finding.kind is Kind.ROWS and found.facets is not None
+            if finding.is_from_facets and found.facets is not None
             else [],
             "reason": finding.reason,
         }

@@ -1,0 +1,134 @@
+"""Subtour elimination rows (Dantzig, Fulkerson and Johnson), for routes that are written with an
+order variable at each stop (Miller, Tucker and Zemlin):
+
+    u_i + d_ij ≤ u_j + M (1 − x_ij)  with d_ij > 0,        Σ_i x_ij ≥ 1.
+
+In any set S of stops, the one with the least u is entered from outside. That gives the first of
+these rows, and where each stop is entered only once, the second:
+
+    Σ_{i ∉ S, j ∈ S} x_ij ≥ 1,        Σ_{i, j ∈ S} x_ij ≤ |S| − 1.
+
+The same holds for leaving. Minimum cuts at the LP optimum propose the sets, and any set is valid.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ..effort import checkpoint
+from ..errors import CertificateError, listing
+from ..exact.polyhedra.polyhedron import Row
+from ..inference.clauses import Literal
+from ..inference.precedences import Clause, precedences_of
+from ..model.gdp import Model
+from ..rational import ONE, to_float
+from .cut_rows import cuts_of, is_violated, literal_of, row_over
+from .formulation import Formulation
+
+NAME = "subtours"
+FEWEST = 3  # stops
+
+
+class Subtour(NamedTuple):
+    """Why a row holds: the order variables of a set of stops, which cannot form a cycle."""
+
+    stops: Sequence[str]
+    entering: bool
+
+    def stored(self) -> dict[str, Any]:
+        return {"pass": NAME, "stops": list(self.stops), "entering": self.entering}
+
+    def __str__(self) -> str:
+        return f"the stops of {listing(self.stops, 4)} form no cycle of their own"
+
+
+def accepts(model: Model, method: str) -> bool:
+    return model.objective is not None and bool(_routes_of(model))
+
+
+def find(made: Formulation) -> list[Row]:
+    every = _routes_of(made.model)
+
+    def cuts_at(x: Any) -> list[Row]:
+        # Where each stop is entered once and left once, both directions give the same cuts.
+        for routes in every:
+            rows = (routes.row(made, stops) for stops in routes.cut_off(made, x))
+            if violated := [row for row in rows if is_violated(row, x)]:
+                return violated
+        return []
+
+    return cuts_of(made, cuts_at, None if every else "route with an order variable at each stop")
+
+
+def prove(made: Formulation, stored: Iterable[Mapping[str, Any]]) -> Iterator[Row]:
+    both = {entering: _Routes(made.model, entering) for entering in (True, False)}
+    for number, cut in enumerate(stored, 1):
+        routes, stops = both[cut["entering"]], list(dict.fromkeys(cut["stops"]))
+        if not stops or not all(stop in routes.degrees for stop in stops):
+            raise CertificateError(f"cut {number} names stops that are on no route of the model")
+        row = routes.row(made, stops)
+        if row[:2] != made.stored_row(cut)[:2]:
+            raise CertificateError(f"cut {number} does not follow from its stops")
+        yield row
+
+
+def _routes_of(model: Model) -> list["_Routes"]:
+    both = (_Routes(model, entering) for entering in (True, False))
+    return [routes for routes in both if routes.has_choices and len(routes.degrees) >= FEWEST]
+
+
+class _Routes:
+    """The stops, each with the clause that it is entered; or else that it is left."""
+
+    def __init__(self, model: Model, entering: bool) -> None:
+        precedences, self._entering = precedences_of(model), entering
+        # For each literal and each stop that it enters, the stop that it comes from.
+        self._arcs: dict[Literal, dict[str, str]] = defaultdict(dict)
+        for one in precedences.conditional:
+            if one.lag > 0:
+                stop, other = (one.later, one.earlier) if entering else (one.earlier, one.later)
+                self._arcs[one.literal].setdefault(stop, other)
+        self.degrees: dict[str, Clause] = {}
+        best: dict[str, tuple[int, int, bool]] = {}
+        for clause in precedences.clauses:
+            checkpoint()
+            counts = Counter(stop for one in clause.literals for stop in self._arcs.get(one, ()))
+            for stop, count in counts.items():
+                # A stop's own clause has the most of its arcs, and the fewest of other stops'.
+                rank = count, -counts.total(), clause.is_exact
+                if stop not in best or rank > best[stop]:
+                    self.degrees[stop], best[stop] = clause, rank
+        self.has_choices = any(count > 1 for count, _, _ in best.values())
+
+    def _arcs_of(self, stop: str) -> Iterator[tuple[Literal, str | None]]:
+        """With the stop at the other end, which is None for a depot and for what is no arc."""
+        for literal in self.degrees[stop].literals:
+            other = self._arcs.get(literal, {}).get(stop)
+            yield literal, other if other in self.degrees else None
+
+    def row(self, made: Formulation, stops: Sequence[str]) -> Row:
+        inside, why = set(stops), Subtour(stops, self._entering)
+        arcs = [arc for stop in stops for arc in self._arcs_of(stop)]
+        inner = [literal for literal, other in arcs if other in inside]
+        outer = dict.fromkeys(literal for literal, other in arcs if other not in inside)
+        if len(inner) <= len(outer) and all(self.degrees[stop].is_exact for stop in stops):
+            return row_over(made, [(ONE, one) for one in inner], len(stops) - ONE, why)
+        return row_over(made, [(-ONE, one) for one in outer], -ONE, why)
+
+    def cut_off(self, made: Formulation, x: Any) -> Iterator[list[str]]:
+        """Sets of stops that less than one unit can reach from outside, at that point."""
+        from .minimum_cuts import poorly_connected  # here, so that only a search loads SciPy
+
+        stops = list(self.degrees)
+        numbers = {stop: k for k, stop in enumerate(stops)}
+        capacities: dict[tuple[int, int], float] = defaultdict(float)
+        for stop in stops:
+            for literal, other in self._arcs_of(stop):
+                f = literal_of(made, literal)
+                value = to_float(f.constant) + sum(to_float(a) * x[j] for j, a in f.terms.items())
+                if value > 0:
+                    capacities[len(stops) if other is None else numbers[other], numbers[stop]] += (
+                        value
+                    )
+        for members in poorly_connected(capacities, len(stops)):
+            yield [stops[k] for k in members]
