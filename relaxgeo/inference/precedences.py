@@ -14,7 +14,6 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from ..effort import checkpoint
-from ..model.constraints import Constraint
 from ..model.disjunctions import walk
 from ..model.expressions import Expr
 from ..model.gdp import Model
@@ -36,7 +35,6 @@ class Precedence(NamedTuple):
     later: str
     lag: Q
     literal: Literal
-    row: Constraint
 
 
 class Clause(NamedTuple):
@@ -62,10 +60,13 @@ class Precedences:
         self._read_bounds(model)
         for path, block in walk(model):
             for row in block.constraints:
+                if path and row.is_redundant:  # such as a copy of a global row
+                    continue
                 if len(row.body.terms) > 1 and row.body.is_linear:
                     checkpoint()
                     for h in row.halves():
-                        self._read_row(row, h, (path[-1].name, True) if path else None)
+                        self._read_row(h, (path[-1].name, True) if path else None)
+        self._go_back_to_starts()
         self.clauses = list(self._clauses(model)) if self.conditional else []
 
     def _read_bounds(self, model: Model) -> None:
@@ -87,7 +88,7 @@ class Precedences:
         self._after[earlier].append((later, lag))
         self._before[later].append((earlier, lag))
 
-    def _read_row(self, row: Constraint, h: Expr, disjunct: Literal | None) -> None:
+    def _read_row(self, h: Expr, disjunct: Literal | None) -> None:
         terms = {x.name: a for x, a in h.terms.items()}
         others = [name for name in terms if name not in self._binaries]
         if len(others) > 2:
@@ -100,13 +101,29 @@ class Precedences:
         switches, constant = self._without_fixed(rest, h.constant)
         lag = (constant + sum(a for a in switches.values() if a < 0)) / unit  # at the loosest
         if disjunct is not None:
-            self.conditional.append(Precedence(earlier, later, lag, disjunct, row))
+            self.conditional.append(Precedence(earlier, later, lag, disjunct))
             return
         for name, a in switches.items():
-            given = Precedence(earlier, later, lag + abs(a) / unit, (name, a > 0), row)
+            given = Precedence(earlier, later, lag + abs(a) / unit, (name, a > 0))
             self.conditional.append(given)
         if not switches or lag >= 0:
             self._add_arc(earlier, later, lag)
+
+    def _go_back_to_starts(self) -> None:
+        """A job may have a start and an end, and a stop an arrival and a departure. The rows then
+        lead from ends to starts, and `start + length <= end` makes each one between two starts.
+        """
+        earlier = {one.earlier for one in self.conditional}
+        later = {one.later for one in self.conditional}
+        starts, start_of = later - earlier, {}
+        for end in earlier - later:
+            if arcs := [arc for arc in self._before.get(end, ()) if arc[0] in starts]:
+                start_of[end] = max(arcs, key=lambda arc: arc[1])
+        for k, one in enumerate(self.conditional):
+            if one.earlier in start_of:
+                start, length = start_of[one.earlier]
+                if start != one.later:
+                    self.conditional[k] = one._replace(earlier=start, lag=length + one.lag)
 
     def _without_fixed(self, terms: Terms, constant: Q) -> tuple[Terms, Q]:
         free = {name: a for name, a in terms.items() if a and name not in self._fixed}
@@ -122,7 +139,8 @@ class Precedences:
             for sign in (1, -1) if is_equation else (1,):
                 # A literal is the value that lowers the left side, so this is with none true.
                 excess = sign * constant + sum(sign * a for a in terms.values() if sign * a > 0)
-                if excess > 0:
+                # Where no one literal is enough, as in a balance of flows, it would say too little.
+                if 0 < excess <= max(map(abs, terms.values())):
                     literals = tuple((name, sign * a < 0) for name, a in terms.items())
                     each_is_enough = all(abs(a) == excess for a in terms.values())
                     yield Clause(literals, is_equation and each_is_enough)

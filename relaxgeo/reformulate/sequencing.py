@@ -11,6 +11,7 @@ In place of r and C may stand any variable or number that all the jobs come afte
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from itertools import permutations
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -94,10 +95,11 @@ def find(made: Formulation) -> list[Row]:
 
 def prove(made: Formulation, stored: Iterable[Mapping[str, Any]]) -> Iterator[Row]:
     shop = _shop_of(made.model)
+    is_machine = cache(shop.is_machine)  # all its rows name the same jobs
     for number, cut in enumerate(stored, 1):
         jobs = {name: Job(name, *map(parse, ends)) for name, ends in dict(cut["jobs"]).items()}
-        queue = Queue([*jobs.values()], jobs[cut["job"]], cut["anchor"] or ORIGIN, cut["forward"])
-        if not shop.supports(queue):
+        queue = Queue((*jobs.values(),), jobs[cut["job"]], cut["anchor"] or ORIGIN, cut["forward"])
+        if not (is_machine(queue.jobs) and shop.is_anchored(queue)):
             raise CertificateError(f"cut {number} names jobs that the model does not keep apart")
         row = shop.row(made, queue)
         if row[:2] != made.stored_row(cut)[:2]:
@@ -124,15 +126,17 @@ class _Shop:
         variables = [name for name in common if name != ORIGIN]
         return [*variables[:MOST_ANCHORS], *(name for name in common if name == ORIGIN)]
 
-    def supports(self, queue: Queue) -> bool:
+    def is_machine(self, jobs: Sequence[Job]) -> bool:
         def is_apart(a: Job, b: Job) -> bool:
             found = self._pairs.get(a.name, {}).get(b.name)
             return found is not None and a.trail + b.lead <= found.lag
 
-        return all(is_apart(a, b) for a, b in permutations(queue.jobs, 2)) and all(
-            job.length >= 0 and queue.anchor in self._reach(job, queue.forward)
-            for job in queue.jobs
-        )
+        checkpoint()
+        pairs = permutations(jobs, 2)
+        return all(job.length >= 0 for job in jobs) and all(is_apart(a, b) for a, b in pairs)
+
+    def is_anchored(self, queue: Queue) -> bool:
+        return all(queue.anchor in self._reach(job, queue.forward) for job in queue.jobs)
 
     def row(self, made: Formulation, queue: Queue) -> Row:
         checkpoint()

@@ -13,13 +13,14 @@ The same holds for leaving. Minimum cuts at the LP optimum propose the sets, and
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from ..effort import checkpoint
 from ..errors import CertificateError, listing
 from ..exact.polyhedra.polyhedron import Row
 from ..inference.clauses import Literal
-from ..inference.precedences import Clause, precedences_of
+from ..inference.precedences import Clause, negation, precedences_of
 from ..model.gdp import Model
 from ..rational import ONE, to_float
 from .cut_rows import cuts_of, is_violated, literal_of, row_over
@@ -27,6 +28,7 @@ from .formulation import Formulation
 
 NAME = "subtours"
 FEWEST = 3  # stops
+MOST_ORDERS = 10  # variables at a stop, such as its time and its loads
 
 
 class Subtour(NamedTuple):
@@ -53,7 +55,9 @@ def find(made: Formulation) -> list[Row]:
         # Where each stop is entered once and left once, both directions give the same cuts.
         for routes in every:
             rows = (routes.row(made, stops) for stops in routes.cut_off(made, x))
-            if violated := [row for row in rows if is_violated(row, x)]:
+            # A time and a load at each stop give the same row twice.
+            distinct = {(frozenset(row.terms.items()), row.bound): row for row in rows}
+            if violated := [row for row in distinct.values() if is_violated(row, x)]:
                 return violated
         return []
 
@@ -83,22 +87,45 @@ class _Routes:
     def __init__(self, model: Model, entering: bool) -> None:
         precedences, self._entering = precedences_of(model), entering
         # For each literal and each stop that it enters, the stop that it comes from.
-        self._arcs: dict[Literal, dict[str, str]] = defaultdict(dict)
+        arcs: dict[Literal, dict[str, str]] = defaultdict(dict)
         for one in precedences.conditional:
             if one.lag > 0:
                 stop, other = (one.later, one.earlier) if entering else (one.earlier, one.later)
-                self._arcs[one.literal].setdefault(stop, other)
+                arcs[one.literal].setdefault(stop, other)
+        self._arcs = {one: ends for one, ends in arcs.items() if len(ends) <= MOST_ORDERS}
         self.degrees: dict[str, Clause] = {}
-        best: dict[str, tuple[int, int, bool]] = {}
-        for clause in precedences.clauses:
+        best: dict[str, tuple[int, int, int, bool]] = {}
+        for clause in chain(precedences.clauses, self._over_all_vehicles(precedences.clauses)):
             checkpoint()
             counts = Counter(stop for one in clause.literals for stop in self._arcs.get(one, ()))
+            total = counts.total()
             for stop, count in counts.items():
-                # A stop's own clause has the most of its arcs, and the fewest of other stops'.
-                rank = count, -counts.total(), clause.is_exact
+                # A stop's own clause has the most of its arcs, and the least of anything else.
+                rank = count, -total, -len(clause.literals), clause.is_exact
                 if stop not in best or rank > best[stop]:
                     self.degrees[stop], best[stop] = clause, rank
-        self.has_choices = any(count > 1 for count, _, _ in best.values())
+        self.has_choices = any(count > 1 for count, *_ in best.values())
+
+    def _over_all_vehicles(self, clauses: Sequence[Clause]) -> Iterator[Clause]:
+        """Some vehicle visits a stop, and each that does so enters it. So one of them enters it."""
+        given: dict[
+            Literal, Clause
+        ] = {}  # the arcs into one stop, and the negation of that literal
+        for clause in clauses:
+            ends = [set(self._arcs[one]) for one in clause.literals if one in self._arcs]
+            if len(ends) > 1 and set.intersection(*ends):
+                given |= {negation(one): clause for one in clause.literals if one not in self._arcs}
+        for clause in clauses:
+            if all(visit in given for visit in clause.literals):
+                checkpoint()
+                literals = dict.fromkeys(
+                    one
+                    for visit in clause.literals
+                    for one in given[visit].literals
+                    if one != negation(visit)
+                )
+                is_exact = all(given[visit].is_exact for visit in clause.literals)
+                yield Clause(tuple(literals), is_exact and clause.is_exact)
 
     def _arcs_of(self, stop: str) -> Iterator[tuple[Literal, str | None]]:
         """With the stop at the other end, which is None for a depot and for what is no arc."""

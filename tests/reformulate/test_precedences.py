@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import operator
 import random
 import warnings
 from pathlib import Path
@@ -76,6 +77,19 @@ def test_without_release_dates_the_bound_is_that_of_smiths_rule(spelling, mark):
     assert bound(smiths_model(spelling, mark), "big-m+sequencing") == pytest.approx(67)
 
 
+@pytest.mark.parametrize("tie", [operator.eq, operator.le])
+@pytest.mark.parametrize("name", ["plain", "multi-m:recovered+tightened"])
+def test_jobs_with_a_variable_for_each_end(name, tie):
+    start, end = ([rg.Var(f"{word}{j}", 0, 40) for j in range(4)] for word in ("start", "end"))
+    pairs = itertools.combinations(range(4), 2)
+    model = rg.Model(
+        [tie(start[j] + hours, end[j]) for j, hours in enumerate([4, 2, 6, 3])],
+        [either("one binary", (i, j), end[i] - start[j], end[j] - start[i]) for i, j in pairs],
+        minimize=sum(w * t for w, t in zip([1, 3, 2, 5], end, strict=True)),
+    )
+    assert bound(model, f"{name}+sequencing") == pytest.approx(67)
+
+
 def test_a_makespan_is_at_least_the_load_of_a_machine():
     rows, end = machine([4, 2, 6], release={0: 1, 1: 1, 2: 1})
     packed, span = rg.Var("packed", 0), rg.Var("span")
@@ -102,6 +116,54 @@ def test_the_bound_is_that_of_all_subtour_rows(order):
     expected = bound(model.with_rows(*every), "plain")
     assert bound(model, "plain") < expected - 10
     assert bound(model, "plain+subtours") == pytest.approx(expected)
+
+
+def deliveries(spelling, vehicles=1, orders=("time",)):
+    """Routes through the clusters, from stop 0. What enters a stop leaves it."""
+    lengths, stops, fleet = clusters(6), range(1, 6), range(vehicles)
+    arcs = itertools.product(itertools.permutations(range(6), 2), fleet)
+    go, rows = {(i, j, k): binary(f"go[{i},{j},{k}]") for (i, j), k in arcs}, []
+    for j in stops:
+        enter = [sum(go[i, j, k] for i in range(6) if i != j) for k in fleet]
+        rows += [enter[k] == sum(go[j, i, k] for i in range(6) if i != j) for k in fleet]
+        if spelling == "assigned":
+            visit = [binary(f"visit[{j},{k}]") for k in fleet]
+            rows += [enter[k] == visit[k] for k in fleet] + [sum(visit) == 1]
+        else:
+            rows.append(sum(enter) >= 1 if spelling == "at least once" else sum(enter) == 1)
+    for order in orders:
+        arrive = leave = {j: rg.Var(f"{order}[{j}]", 0, 20) for j in stops}
+        if spelling == "departures":
+            leave = {j: rg.Var(f"{order}_out[{j}]", 0, 20) for j in stops}
+            rows += [arrive[j] + 1 <= leave[j] for j in stops]
+        rows += [leave[i] + 1 <= arrive[j] + 30 * (1 - x) for (i, j, _), x in go.items() if i and j]
+    return rg.Model(rows, minimize=sum(lengths[i][j] * x for (i, j, _), x in go.items()))
+
+
+@pytest.mark.parametrize("vehicles", [1, 2])
+@pytest.mark.parametrize("spelling", ["once", "at least once", "assigned", "departures"])
+def test_a_fleet_gets_the_bound_of_all_subtour_rows(spelling, vehicles):
+    model, every = deliveries(spelling, vehicles), []
+    for inside in (s for size in range(2, 6) for s in itertools.combinations(range(1, 6), size)):
+        arcs = itertools.product(set(range(6)) - set(inside), inside, range(vehicles))
+        every.append(sum(model[f"go[{i},{j},{k}]"] for i, j, k in arcs) >= 1)
+    expected = bound(model.with_rows(*every), "plain")
+    assert bound(model, "plain") < expected - 10
+    assert bound(model, "plain+subtours") == pytest.approx(expected)
+
+
+def test_a_time_and_a_load_at_each_stop_give_no_row_twice():
+    made = rg.formulate(deliveries("once", orders=("time", "load")), "plain+subtours")
+    rows = [frozenset(row.terms.items()) for row in made.cuts]
+    assert len(set(rows)) == len(rows) > 0
+
+
+def test_a_binary_that_switches_on_a_long_chain_is_no_arc():
+    # To count its stops for each clause that holds it would take quadratic time.
+    x, fast, slow = [rg.Var(f"x{k}", 0, 99) for k in range(30)], binary("fast"), binary("slow")
+    chain = [a + 1 <= b + 200 * (1 - y) for a, b in itertools.pairwise(x) for y in (fast, slow)]
+    with pytest.warns(Note, match="No route"):
+        rg.formulate(rg.Model(chain, fast + slow == 1, minimize=x[-1]), "plain+subtours")
 
 
 def test_a_route_whose_stops_each_choose_a_successor():
