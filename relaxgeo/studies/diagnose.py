@@ -206,7 +206,7 @@ def _with_bounds(base: Recipe, settings: Settings, found: Diagnosis) -> Diagnosi
 
 def _with_slow_passes(settings: Settings, found: Diagnosis) -> Diagnosis:
     """Each alone, so that its gain is its own. The search for facets has a step to itself."""
-    for one in passes.passes().values():
+    for one in sorted(passes.passes().values(), key=_is_for_one_structure, reverse=True):
         if one.cost is Cost.HIGH and one.name != facets.NAME and _is_open(found):
             start = _for_cuts(found) if isinstance(one, Cuts) else _best_method(found)
             found = found if start is None else _with_pass(found, start, one, settings)
@@ -220,7 +220,13 @@ def _with_pass(found: Diagnosis, start: Evaluation, one: Pass, settings: Setting
         suited = one.accepts(model, recipe.method)
     else:
         suited = one.strengthens and one.accepts(model)
-    return _with_recipe(found, recipe.with_pass(one), settings, 1 / 2) if suited else found
+    share = 0.9 if _is_for_one_structure(one) else 0.5
+    return _with_recipe(found, recipe.with_pass(one), settings, share) if suited else found
+
+
+def _is_for_one_structure(one: Pass) -> bool:
+    """Where that is found, such cuts are the likeliest to help, so they have the time first."""
+    return isinstance(one, Cuts) and one.advice is not None
 
 
 def _is_open(found: Diagnosis) -> bool:
