@@ -29,7 +29,7 @@ def row_over(made: Formulation, terms: Iterable[tuple[Q, Literal]], bound: Q, wh
 
 def is_violated(row: Row, x: Any) -> bool:
     """It only chooses among valid rows, so a tolerance will do."""
-    terms = [to_float(a) * x[j] for j, a in row.terms.items()]
+    terms = [to_float(a) * float(x[j]) for j, a in row.terms.items()]
     return bool(sum(terms) - to_float(row.bound) > 1e-6 * (1 + sum(map(abs, terms))))
 
 

@@ -90,7 +90,10 @@ def find(made: Formulation) -> list[Row]:
                 waiting.remove(rows)
                 yield from rows
 
-    return cuts_of(made, cuts_at, None if waiting else "machine that jobs share")
+    missing = "earliest start or latest end of a machine's jobs"
+    if not shop.machines:
+        missing = "machine that jobs share"
+    return cuts_of(made, cuts_at, None if waiting else missing)
 
 
 def prove(made: Formulation, stored: Iterable[Mapping[str, Any]]) -> Iterator[Row]:

@@ -12,7 +12,7 @@ The same holds for leaving. Minimum cuts at the LP optimum propose the sets, and
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -22,7 +22,7 @@ from ..exact.polyhedra.polyhedron import Row
 from ..inference.clauses import Literal
 from ..inference.precedences import Clause, negation, precedences_of
 from ..model.gdp import Model
-from ..rational import ONE, to_float
+from ..rational import ONE
 from .cut_rows import cuts_of, is_violated, literal_of, row_over
 from .formulation import Formulation
 
@@ -49,14 +49,13 @@ def accepts(model: Model, method: str) -> bool:
 
 
 def find(made: Formulation) -> list[Row]:
-    every = _routes_of(made.model)
+    every = [routes.separator(made) for routes in _routes_of(made.model)]
 
     def cuts_at(x: Any) -> list[Row]:
         # Where each stop is entered once and left once, both directions give the same cuts.
-        for routes in every:
-            rows = (routes.row(made, stops) for stops in routes.cut_off(made, x))
+        for rows_at in every:
             # A time and a load at each stop give the same row twice.
-            distinct = {(frozenset(row.terms.items()), row.bound): row for row in rows}
+            distinct = {(frozenset(row.terms.items()), row.bound): row for row in rows_at(x)}
             if violated := [row for row in distinct.values() if is_violated(row, x)]:
                 return violated
         return []
@@ -142,20 +141,21 @@ class _Routes:
             return row_over(made, [(ONE, one) for one in inner], len(stops) - ONE, why)
         return row_over(made, [(-ONE, one) for one in outer], -ONE, why)
 
-    def cut_off(self, made: Formulation, x: Any) -> Iterator[list[str]]:
-        """Sets of stops that less than one unit can reach from outside, at that point."""
-        from .minimum_cuts import poorly_connected  # here, so that only a search loads SciPy
+    def separator(self, made: Formulation) -> Callable[[Any], Iterator[Row]]:
+        """From a point to the rows of sets of stops that less than one unit reaches there."""
+        from .minimum_cuts import Network  # here, so that only a search loads SciPy
 
         stops = list(self.degrees)
-        numbers = {stop: k for k, stop in enumerate(stops)}
-        capacities: dict[tuple[int, int], float] = defaultdict(float)
-        for stop in stops:
-            for literal, other in self._arcs_of(stop):
-                f = literal_of(made, literal)
-                value = to_float(f.constant) + sum(to_float(a) * x[j] for j, a in f.terms.items())
-                if value > 0:
-                    capacities[len(stops) if other is None else numbers[other], numbers[stop]] += (
-                        value
-                    )
-        for members in poorly_connected(capacities, len(stops)):
-            yield [stops[k] for k in members]
+        numbers: dict[str | None, int] = {stop: k for k, stop in enumerate([*stops, None])}
+        arcs = [
+            (numbers[other], numbers[stop], literal_of(made, literal))
+            for stop in stops
+            for literal, other in self._arcs_of(stop)
+        ]
+        network = Network(arcs, len(stops), len(made.polyhedron.columns))
+
+        def rows_at(x: Any) -> Iterator[Row]:
+            for members in network.poorly_connected(x):
+                yield self.row(made, [stops[k] for k in members])
+
+        return rows_at

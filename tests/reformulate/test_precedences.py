@@ -194,6 +194,11 @@ def test_a_model_without_the_structure_gets_a_note_and_no_rows():
     rows, end = machine([4, 2, 6], "neither")
     with pytest.warns(Note, match="No machine that jobs share"):
         assert not rg.formulate(rg.Model(rows, minimize=sum(end)), "plain+sequencing").cuts
+    x = [rg.Var(f"x{j}") for j in range(3)]
+    pairs = itertools.combinations(range(3), 2)
+    rows = [either("one binary", (i, j), x[i] + 1 - x[j], x[j] + 1 - x[i]) for i, j in pairs]
+    with pytest.warns(Note, match="No earliest start or latest end"):
+        assert not rg.formulate(rg.Model(rows, minimize=x[0] - x[1]), "plain+sequencing").cuts
     cycles_allowed = tour(clusters(), lambda u, v, go, back, n: u - v + n * go <= n)
     with pytest.warns(Note, match="No route"):
         assert not rg.formulate(cycles_allowed, "plain+subtours").cuts
