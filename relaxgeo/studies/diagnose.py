@@ -18,6 +18,7 @@ from ..errors import (
     NoSolutionWarning,
     RelaxgeoError,
     RelaxgeoWarning,
+    TimeLimitError,
 )
 from ..exact.checker.evidence import along
 from ..model.atoms import number
@@ -209,7 +210,10 @@ def _with_slow_passes(settings: Settings, found: Diagnosis) -> Diagnosis:
     for one in sorted(passes.passes().values(), key=_is_for_one_structure, reverse=True):
         if one.cost is Cost.HIGH and one.name != facets.NAME and _is_open(found):
             start = _for_cuts(found) if isinstance(one, Cuts) else _best_method(found)
-            found = found if start is None else _with_pass(found, start, one, settings)
+            try:
+                found = found if start is None else _with_pass(found, start, one, settings)
+            except TimeLimitError as error:  # the passes before this one still count
+                return replace(found, unfinished={**found.unfinished, Step.SLOW_PASSES: str(error)})
     return found
 
 

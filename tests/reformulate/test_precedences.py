@@ -5,13 +5,15 @@ import json
 import operator
 import random
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from mixed_integer import generators, holds
 
 import relaxgeo as rg
-from relaxgeo.errors import Note
+from relaxgeo.errors import Note, TimeLimitError
+from relaxgeo.reformulate import passes
 
 from pasting import by_highs, pasted, printed_edits
 
@@ -314,3 +316,18 @@ def test_diagnose_leads_with_them_and_its_example_can_be_pasted(cli, make, famil
     Path("more.lp").write_text(pasted(Path("m.lp").read_text(), ".lp", printed_edits(out)[:1]))
     assert len(rg.load("more.lp").constraints) == len(rg.load("m.lp").constraints) + 1
     assert by_highs(Path("more.lp")) == pytest.approx(by_highs(Path("m.lp")))
+
+
+def test_diagnose_keeps_them_when_a_later_pass_runs_out_of_time(monkeypatch):
+    def late(model):
+        raise TimeLimitError("The time ran out.")
+
+    table = [
+        replace(one, accepts=late) if one.name == "multicommodity" else one
+        for one in passes.BUILT_IN
+    ]
+    monkeypatch.setattr(passes, "BUILT_IN", table)
+    monkeypatch.setattr(passes.facets, "accepts", lambda *_: False)  # that search is slow
+    report = " ".join(str(rg.diagnose(tour(clusters(6)))).split())
+    assert "Add subtour elimination rows" in report
+    assert "Trying the slower passes did not finish" in report
