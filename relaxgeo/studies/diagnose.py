@@ -197,17 +197,28 @@ def _with_bounds(base: Recipe, settings: Settings, found: Diagnosis) -> Diagnosi
     recipes = list(map(base.named, FOR_A_GDP if found.model.nesting else FOR_A_MILP))
     for recipe in recipes:
         found = _with_recipe(found, recipe, settings, 1 if len(found.ranked) > 1 else 2 / 3)
+        if (start := _for_cuts(found)) is not None and start.name == recipe.name:
+            found = _with_known_cuts(found, start, settings)
     named = {form for recipe in recipes for form in recipe.forms}
     for form in passes.forms().values():
-        start = _leader(found)
+        start = _leader(_without_cuts(found))
         if form.name not in named and form.cost < Cost.HIGH and start is not None:
             found = _with_pass(found, start, form, settings)
     return found
 
 
+def _with_known_cuts(found: Diagnosis, start: Evaluation, settings: Settings) -> Diagnosis:
+    """Each is for one structure. Where that is found, they are the likeliest to help, and early."""
+    with suppress(TimeLimitError):
+        for cuts in passes.cuts().values():
+            if cuts.advice is not None:
+                found = _with_pass(found, start, cuts, settings)
+    return found
+
+
 def _with_slow_passes(settings: Settings, found: Diagnosis) -> Diagnosis:
     """Each alone, so that its gain is its own. The search for facets has a step to itself."""
-    for one in sorted(passes.passes().values(), key=_is_for_one_structure, reverse=True):
+    for one in passes.passes().values():
         if one.cost is Cost.HIGH and one.name != facets.NAME and _is_open(found):
             start = _for_cuts(found) if isinstance(one, Cuts) else _best_method(found)
             try:
@@ -224,13 +235,7 @@ def _with_pass(found: Diagnosis, start: Evaluation, one: Pass, settings: Setting
         suited = one.accepts(model, recipe.method)
     else:
         suited = one.strengthens and one.accepts(model)
-    share = 0.9 if _is_for_one_structure(one) else 0.5
-    return _with_recipe(found, recipe.with_pass(one), settings, share) if suited else found
-
-
-def _is_for_one_structure(one: Pass) -> bool:
-    """Where that is found, such cuts are the likeliest to help, so they have the time first."""
-    return isinstance(one, Cuts) and one.advice is not None
+    return _with_recipe(found, recipe.with_pass(one), settings, 1 / 2) if suited else found
 
 
 def _is_open(found: Diagnosis) -> bool:
@@ -313,6 +318,10 @@ def _leader(found: Diagnosis) -> Evaluation | None:
     return found.better or next((row for row in found if row.relaxation), None)
 
 
+def _without_cuts(found: Diagnosis) -> Diagnosis:
+    return replace(found, rows=tuple(row for row in found if not (row.recipe and row.recipe.cuts)))
+
+
 def _with_recipe(found: Diagnosis, recipe: Recipe, settings: Settings, share: float) -> Diagnosis:
     """Without those of its forms that change nothing."""
     if any(row.name == recipe.name for row in found):
@@ -350,7 +359,16 @@ def _refined(row: Evaluation, settings: Settings) -> Evaluation:
 
 
 def _with_solution(settings: Settings, found: Diagnosis) -> Diagnosis:
-    chosen, usual = _leader(found), found.usual
+    """Cuts leave a huge M as it is, so where that misleads the solver, it tries again without."""
+    first, second = _leader(found), _leader(_without_cuts(found))
+    solved = _solved(found, first, settings)
+    if solved.solution is not None and solved.solution.status == "invalid" and second is not first:
+        return _solved(found, second, settings)
+    return solved
+
+
+def _solved(found: Diagnosis, chosen: Evaluation | None, settings: Settings) -> Diagnosis:
+    usual = found.usual
     if chosen and usual and not found.model.nesting and _rows(chosen) > LARGER * _rows(usual):
         chosen = usual  # a solver's heuristics do best on the small model that was written
     wanted = found.best is None and found.model.objective is not None and not found.infeasible

@@ -261,3 +261,13 @@ def test_coarse_tangents_do_not_pass_for_a_gap():
     xs = [rg.Var(f"x{k}", -100, 100) for k in range(40)]
     found = rg.diagnose(rg.Model(sum(xs) == 40, minimize=sum(x**2 for x in xs)), None, best=40)
     assert found[0].lp_bound == pytest.approx(40, rel=0.01)
+
+
+def test_cuts_for_a_known_structure_come_before_the_slow_forms():
+    names = [row.name for row in rg.diagnose(rg.load(MODELS / "tour.lp"))]
+    assert names[:2] == ["plain", "plain+subtours"] and "hull:recovered" in names
+
+
+def test_a_huge_m_that_misleads_the_solver_under_cuts_still_gets_its_optimum():
+    found = rg.diagnose(rg.load(MODELS / "flowshop_huge_m.lp"), None)
+    assert found.better.name == "plain+sequencing" and found.best == pytest.approx(157)

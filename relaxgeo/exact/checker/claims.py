@@ -63,7 +63,10 @@ class Combination(NamedTuple):
 def _functions(subject: Subject, axes: Sequence[Combination]) -> list[Affine]:
     names = subject.names
     if not all(axis.terms.keys() <= names.keys() for axis in axes):
-        raise CertificateError("An axis uses a name that is none of the model's own.")
+        raise CertificateError(
+            "An axis uses a name that is none of the model's own, as a nonlinear objective does. "
+            "Give that objective a variable, with a row that sets it, and use this as the axis."
+        )
     return [affine_sum(((w, names[n]) for n, w in f.terms.items()), f.constant) for f in axes]
 
 

@@ -21,6 +21,7 @@ from .facets import listed
 from .oversized import oversized_blocks
 
 FAMILIES = 2  # of missing rows
+LONGEST = 240  # characters of an example that is not for pasting
 IN_FULL = 2  # findings; the others only point to their commands
 
 
@@ -139,7 +140,8 @@ def _family_lines(found: Diagnosis, family: MissingRows) -> Iterator[str]:
     alone = f", which alone close {share:.0%}" if share and not found.model.nesting else ""
     rows = "1 row" if family.count == 1 else f"{family.count:,} rows"
     yield _wrapped(f"{family.pattern}    ({rows}{alone})", 0)
-    yield _wrapped("; ".join([f"such as {family.example}", *family.data[:1]]), 4)
+    example = textwrap.shorten(str(family.example), LONGEST, placeholder=" …")
+    yield _wrapped("; ".join([f"such as {example}", *family.data[:1]]), 4)
     yield _wrapped(f"follows from {listing(family.rows, 3) or 'the bounds'}", 4)
 
 
