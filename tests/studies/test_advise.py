@@ -117,6 +117,18 @@ def test_a_tie_of_a_gdp_on_one_seed_goes_to_the_tighter(gdp):
     assert judge(results, list(rows))[:2] == (rows["multi-m:tightened"], "close")
 
 
+def test_a_tie_on_one_seed_stays_with_big_m_if_the_other_is_only_a_little_tighter(gdp):
+    own, other = gdp["big-m:nested"], gdp["multi-m:tightened"]
+    bound = own.lp_bound + 0.3 * (gdp.best.objective - own.lp_bound)
+    other = replace(other, relaxation=replace(other.relaxation, objective=bound))
+    rows = {
+        row.name: replace(row, solution=replace(gdp.best, seconds=10), build_time=0)
+        for row in (own, replace(other, formulation=own.formulation))
+    }
+    results = Results(gdp[0].formulation.model.original, rows, ("big-m:nested",))
+    assert judge(results, list(rows))[:2] == (rows["big-m:nested"], "close")
+
+
 def test_a_race_of_a_gdp_that_none_finishes_is_called_a_guess(gdp):
     found, rows, used = raced(gdp, 300, lambda *_: 5000)
     assert found.verdict == "short" and "guess" in found.reason

@@ -9,6 +9,8 @@ from ..evaluation import Evaluation
 from .race import CLOSE, TICK, beats, finished, leaks, pace, spent, typical
 from .results import Results
 
+FAVOUR = 2  # times more promising than big-M or the hull, that another must be to win a tie
+
 
 class Judgement(NamedTuple):
     best: Evaluation
@@ -81,7 +83,7 @@ def _fastest(
     usual = [row for row in close if row.name in results.usual]
     best = own if keeps and own in close else (usual or close)[0]
     if results.model.nesting and not seeds:  # a tie on one seed says less than the bounds do
-        best = min(close, key=results.score)
+        best = min(close, key=lambda row: results.score(row) * (1 if row in usual else FAVOUR))
     others = " and ".join(row.name for row in close if row is not best)
     caveat = f"It is too close to tell from {others}." if others else ""
     stopped = [row for row in valid if not finished(row.solution) and row.name in results.usual]
