@@ -11,12 +11,11 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 from ..effort import checkpoint
 from ..model.disjunctions import walk
 from ..model.expressions import Expr
-from ..model.gdp import Model
+from ..model.gdp import Model, once_per_model
 from ..rational import ONE, ZERO, Q
 from .clauses import Literal, logic_rows
 from .switches import Box, is_integer
@@ -183,13 +182,9 @@ class Precedences:
         return longest
 
 
-_known: WeakKeyDictionary[Model, Precedences] = WeakKeyDictionary()
-
-
+@once_per_model
 def precedences_of(model: Model) -> Precedences:
-    if model not in _known:
-        _known[model] = Precedences(model)
-    return _known[model]
+    return Precedences(model)
 
 
 def _rounded_up(value: Q | None) -> Q | None:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import copy
 import uuid
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, TypeAlias
+from functools import cached_property, wraps
+from typing import Any, TypeAlias, TypeVar
+from weakref import WeakKeyDictionary
 
 from ..display import shown
 from ..effort import collector_paused
@@ -22,6 +23,8 @@ from .live import is_live, read_live
 from .logic import Bool, Proposition
 from .printing import model_text
 from .variables import Var
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -332,6 +335,19 @@ def checked_model(model: object, function: str) -> Model:
             "PySCIPOpt."
         )
     return model
+
+
+def once_per_model(function: Callable[[Model], T]) -> Callable[[Model], T]:
+    """Keeps each result for as long as its model lives, so the result must not refer to that."""
+    known: WeakKeyDictionary[Model, T] = WeakKeyDictionary()
+
+    @wraps(function)
+    def cached(model: Model) -> T:
+        if model not in known:
+            known[model] = function(model)
+        return known[model]
+
+    return cached
 
 
 class Namer:

@@ -1,4 +1,4 @@
-"""What the cuts from a model's structure share: rows over literals, and the rounds of LPs."""
+"""What the families of cuts share: rows over literals, the rounds of LPs, and their notes."""
 
 import warnings
 from collections.abc import Callable, Iterable
@@ -33,6 +33,11 @@ def is_violated(row: Row, x: Any) -> bool:
     return bool(sum(terms) - to_float(row.bound) > 1e-6 * (1 + sum(map(abs, terms))))
 
 
+def no_optimum(made: Formulation) -> str:
+    """Why there is no point to cut off."""
+    return f"{made.name} has no {'LP optimum' if made.gain else 'objective'}"
+
+
 def cuts_of(
     made: Formulation, cuts_at: Callable[[Any], Iterable[Row]], missing: str | None
 ) -> list[Row]:
@@ -41,9 +46,6 @@ def cuts_of(
     if made.gain and missing is None:
         cuts = cutting_planes(made.polyhedron, made.gain, cuts_at, ROUNDS, only_tight=False)
     if cuts is None:
-        if missing is not None:
-            said = f"No {missing} was found in {made.name}"
-        else:
-            said = f"{made.name} has no {'LP optimum' if made.gain else 'objective'}"
+        said = no_optimum(made) if missing is None else f"No {missing} was found in {made.name}"
         warnings.warn(f"{said}, so it gets no cuts.", Note, stacklevel=4)
     return cuts or []

@@ -18,6 +18,7 @@ from ..model.disjunctions import Disjunction
 from ..model.gdp import Model
 from ..rational import ONE, ZERO
 from .builder import Builder
+from .cut_rows import no_optimum
 from .formulation import Formulation, checked_formulation
 from .methods import hull
 from .sources import Source
@@ -90,8 +91,7 @@ def find(made: Formulation, rounds: int = ROUNDS) -> list[Row]:
     if made.gain:
         cuts = cutting_planes(made.polyhedron, made.gain, _Hulls(made.model).cuts_at, rounds)
     if cuts is None:
-        lack = "LP optimum" if made.gain else "objective"
-        warnings.warn(f"{made.name} has no {lack}, so it gets no cuts.", Note, stacklevel=3)
+        warnings.warn(f"{no_optimum(made)}, so it gets no cuts.", Note, stacklevel=3)
     return cuts or []
 
 

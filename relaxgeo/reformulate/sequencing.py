@@ -14,13 +14,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import permutations
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 from ..effort import checkpoint
 from ..errors import CertificateError, listing
 from ..exact.polyhedra.polyhedron import Row
 from ..inference.precedences import ORIGIN, Precedence, Precedences, precedences_of
-from ..model.gdp import Model
+from ..model.gdp import Model, once_per_model
 from ..rational import ONE, ZERO, Q, exact_text, parse
 from .cut_rows import cuts_of, is_violated, row_over
 from .formulation import Formulation
@@ -161,13 +160,9 @@ class _Shop:
         return row_over(made, terms, -edge(own) - margin, queue)
 
 
-_shops: WeakKeyDictionary[Model, _Shop] = WeakKeyDictionary()
-
-
+@once_per_model
 def _shop_of(model: Model) -> _Shop:
-    if model not in _shops:
-        _shops[model] = _Shop(precedences_of(model))
-    return _shops[model]
+    return _Shop(precedences_of(model))
 
 
 def _disjunctive_pairs(precedences: Precedences) -> Pairs:

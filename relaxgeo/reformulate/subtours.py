@@ -21,7 +21,7 @@ from ..errors import CertificateError, listing
 from ..exact.polyhedra.polyhedron import Row
 from ..inference.clauses import Literal
 from ..inference.precedences import Clause, negation, precedences_of
-from ..model.gdp import Model
+from ..model.gdp import Model, once_per_model
 from ..rational import ONE
 from .cut_rows import cuts_of, is_violated, literal_of, row_over
 from .formulation import Formulation
@@ -75,6 +75,7 @@ def prove(made: Formulation, stored: Iterable[Mapping[str, Any]]) -> Iterator[Ro
         yield row
 
 
+@once_per_model
 def _routes_of(model: Model) -> list["_Routes"]:
     both = (_Routes(model, entering) for entering in (True, False))
     return [routes for routes in both if routes.has_choices and len(routes.degrees) >= FEWEST]
@@ -107,9 +108,8 @@ class _Routes:
 
     def _over_all_vehicles(self, clauses: Sequence[Clause]) -> Iterator[Clause]:
         """Some vehicle visits a stop, and each that does so enters it. So one of them enters it."""
-        given: dict[
-            Literal, Clause
-        ] = {}  # the arcs into one stop, and the negation of that literal
+        # For each visit, a clause of the arcs into its stop and of its own negation.
+        given: dict[Literal, Clause] = {}
         for clause in clauses:
             ends = [set(self._arcs[one]) for one in clause.literals if one in self._arcs]
             if len(ends) > 1 and set.intersection(*ends):

@@ -12,7 +12,6 @@ also holds for the paths' last stretches, inside any set of nodes around k (Van 
 import warnings
 from collections import defaultdict, deque
 from collections.abc import Iterator
-from weakref import WeakKeyDictionary
 
 from ..effort import activity, checkpoint, collector_paused
 from ..errors import Note, listing
@@ -20,7 +19,7 @@ from ..inference.commodities import Found, Network, Sink, find_networks
 from ..inference.networks import Arc, Node
 from ..model.constraints import Constraint, Origin
 from ..model.expressions import Expr, sum_of
-from ..model.gdp import AnyModel, Model, Namer, checked_model
+from ..model.gdp import AnyModel, Model, Namer, checked_model, once_per_model
 from ..model.patterns import family
 from ..model.variables import Var
 
@@ -29,8 +28,6 @@ MOST_FLOWS = 40_000  # pairs of a sink and an arc, in all networks together
 MOST_TOLD = 3  # kinds of network that the note describes
 
 Region = dict[Node, None]  # the nodes around a sink, at which its flow is conserved
-
-_found: WeakKeyDictionary[Model, Found] = WeakKeyDictionary()
 
 
 def multicommodity(model: AnyModel) -> Model:
@@ -68,7 +65,7 @@ def multicommodity(model: AnyModel) -> Model:
     if not has_network(model):
         warnings.warn(f"There is no network to split in {model.name or 'the model'}.", Note, 2)
         return model
-    networks, always_open = _found[model]
+    networks, always_open = _networks_of(model)
     with collector_paused(), activity("Splitting flows"):
         regions, is_whole = _regions(networks)
         split = _Split(model)
@@ -89,12 +86,13 @@ def multicommodity(model: AnyModel) -> Model:
 
 
 def has_network(model: Model) -> bool:
-    if (NAME,) in model.lineage.steps:
-        return False
-    if model not in _found:
-        with collector_paused(), activity("Looking for networks"):
-            _found[model] = find_networks(model)
-    return bool(_found[model].networks)
+    return (NAME,) not in model.lineage.steps and bool(_networks_of(model).networks)
+
+
+@once_per_model
+def _networks_of(model: Model) -> Found:
+    with collector_paused(), activity("Looking for networks"):
+        return find_networks(model)
 
 
 def _regions(networks: list[Network]) -> tuple[list[tuple[Sink, Region]], bool]:

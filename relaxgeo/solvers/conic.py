@@ -9,7 +9,6 @@ its variables are bounded                 its perspective on copies of its own
 """
 
 import warnings
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from enum import Enum
@@ -46,7 +45,7 @@ from .cones import (
 from .delivery import delivered
 from .epigraphs import Box, Epigraphs, NotConvex, NotTotal, Place, is_quadratic
 from .lean import restricted
-from .perspectives import Tangents, perspective, tangents_in
+from .perspectives import Tangents, copies_by_disjunct, perspective, tangents_in
 
 MODERATE = 10**6  # an M past which a perspective is safer
 FAR = 100  # a constant in a factor, past which the factor gets a column of its own
@@ -134,9 +133,7 @@ class _Writer:
         self.out, self.box = Extension(linear), Box(linear.model.atoms)
         self.objective: Affine | None = None  # the true one's linear part, if it stays quadratic
         self.products, self.takes_given_M = Products(), False
-        self.copies: dict[str, dict[str, int]] = defaultdict(dict)
-        for (name, disjunct), j in linear.copies.items():
-            self.copies[disjunct][name] = j
+        self.copies = copies_by_disjunct(linear)
         self.perspectives: set[tuple[object, str]] = set()  # rows, each with its disjunct
 
     def program(self) -> Program:

@@ -30,7 +30,7 @@ from ..inference.quadratics import is_two_valued
 from ..model.atoms import Atom
 from ..model.expressions import Expr
 from ..model.terms import Term
-from ..rational import ONE, ZERO, Q, parse, to_float
+from ..rational import ONE, ZERO, Q, from_double, to_float
 from ..rewrite.term_rows import split
 from .cones import ExponentialCone, Extension, RotatedCone, Squares, minus, multiple
 
@@ -300,4 +300,4 @@ def _exponent(term: Term) -> Expr:
     """The h for which the term is exp(h)."""
     if term.function == "exp":
         return term.arguments[0]
-    return parse(repr(math.log(to_float(term.parameter)))) * term.arguments[0]
+    return from_double(math.log(to_float(term.parameter))) * term.arguments[0]

@@ -20,6 +20,7 @@ from ..model.terms import Term
 from ..rational import ONE, ZERO, Q
 from ..reformulate.formulation import Formulation
 from ..rewrite.term_rows import split
+from .epigraphs import is_square
 from .nonlinear import Cone, sum_of
 
 HEAVIEST = Q(10**6)
@@ -52,11 +53,17 @@ def tangents_in(formulation: Formulation) -> list[Tangents]:
     return list(found.values())
 
 
-def cones_of(formulation: Formulation, families: Sequence[Tangents]) -> dict[int, Cone]:
-    """By the index of each family whose curve is a square of disaggregated variables."""
+def copies_by_disjunct(formulation: Formulation) -> dict[str, dict[str, int]]:
+    """The columns of each disjunct's disaggregated variables, by their variables' names."""
     copies: dict[str, dict[str, int]] = defaultdict(dict)
     for (name, disjunct), j in formulation.copies.items():
         copies[disjunct][name] = j
+    return copies
+
+
+def cones_of(formulation: Formulation, families: Sequence[Tangents]) -> dict[int, Cone]:
+    """By the index of each family whose curve is a square of disaggregated variables."""
+    copies = copies_by_disjunct(formulation)
     cones = {}
     for k, (curve, path, _) in enumerate(families):
         rest, terms = split(curve.halves()[0])
@@ -98,7 +105,7 @@ def stated_by(formulation: Formulation, conic: Iterable[Tangents]) -> set[tuple[
 
 
 def _is_convex_square(term: Term, a: Q) -> bool:
-    return term.function == "power" and term.parameter == 2 and a > 0
+    return is_square(term) and a > 0
 
 
 def _row_of(curve: Constraint) -> Constraint | None:

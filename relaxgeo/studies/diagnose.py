@@ -242,9 +242,9 @@ def _is_open(found: Diagnosis) -> bool:
     """Whether there is a gap that no easy change has closed."""
     if found.model.objective is None or found.infeasible or found.usual is None:
         return False
-    easy = (
-        {Kind.NUMBERS, Kind.ROWS, Kind.METHOD} if found.model.nesting else {Kind.NUMBERS, Kind.ROWS}
-    )
+    easy = {Kind.NUMBERS, Kind.ROWS}
+    if found.model.nesting:
+        easy.add(Kind.METHOD)
     closed = any(one.kind in easy and (one.closes or 0) > 0.995 for one in found.findings)
     return found.gap(found.usual) != 0 and not closed
 

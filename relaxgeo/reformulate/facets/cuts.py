@@ -12,6 +12,7 @@ from ...exact.polyhedra.polyhedron import Polyhedron, Row
 from ...model.constraints import Constraint
 from ...model.gdp import Model
 from ...rational import coefficient_text, exact_text, linear_text, parse
+from ..cut_rows import no_optimum
 from ..formulation import Formulation
 from ..sources import Source
 
@@ -90,8 +91,7 @@ def find(made: Formulation) -> list[Row]:
 
     search = Search(Matrix(made.polyhedron, made.integers), made.gain) if made.gain else None
     if search is None or not search.lp.solved:
-        lack = "LP optimum" if made.gain else "objective"
-        warnings.warn(f"{made.name} has no {lack}, so it gets no facets.", Note, stacklevel=3)
+        warnings.warn(f"{no_optimum(made)}, so it gets no facets.", Note, stacklevel=3)
         return []
     for _ in search.rounds():
         if search.work > WORK:
