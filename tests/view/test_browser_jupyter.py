@@ -26,21 +26,17 @@ model = rg.Model(example.disjunctions, maximize=x1 + 2 * x2)
 def gate():
     told = []
     def wait(event):
-        while told:
-            try:
-                time.sleep(0.05)
-            except KeyboardInterrupt:
-                told.clear()
-                raise
-        if isinstance(event, Partial):
+        if told:  # by now the notebook has heard of the finished part
+            told.clear()
+            print("At the gate")
+            endless(model)
+        elif isinstance(event, Partial):
             told.append(event)
     return listening(wait)
 
 def endless(model):
     while True:
         time.sleep(0.05)
-
-"ready"
 """
 STUDIES = {"diagnose": "big-m", "advise": "The candidates so far", "scan": "1 pair scanned"}
 CELLS = [
@@ -50,6 +46,10 @@ CELLS = [
     'widget = rg.explore(model, formulations="hull")\nwidget',
     'rg.register("endless", endless)',
 ]
+NOTEBOOK = "jupyterapp.shell.currentWidget.content"
+# A formulation's name may also stand in the line of progress, or in a traceback.
+LINE = ".relaxgeo-progress"
+FINISHED = f".jp-RenderedHTML:not(:has({LINE}))"
 
 
 class Lab:
@@ -60,19 +60,23 @@ class Lab:
         self.tab.ask(f"void jupyterapp.commands.execute({command!r})")
 
     def run(self, k):
-        self.tab.ask(f"void (jupyterapp.shell.currentWidget.content.activeCellIndex = {k})")
+        self.tab.ask(f"void ({NOTEBOOK}.activeCellIndex = {k})")
         self.do("notebook:run-cell")
 
-    def output(self, k):
-        cell = f"jupyterapp.shell.currentWidget.content.widgets[{k}].node"
-        return self.tab.ask(f"{cell}.querySelector('.jp-OutputArea')?.innerText ?? ''")
+    def finish(self, k):
+        self.run(k)
+        model = f"{NOTEBOOK}.widgets[{k}].model"
+        self.tab.until(f"{model}.executionCount && {model}.executionState == 'idle'")
 
-    def comes_to_show(self, k, text):
+    def output(self, k, part=".jp-OutputArea"):
+        found = f"{NOTEBOOK}.widgets[{k}].node.querySelectorAll({part!r})"
+        return self.tab.ask(f"[...{found}].map(node => node.innerText).join()")
+
+    def comes_to_show(self, k, text, part=".jp-OutputArea"):
         try:
-            eventually(lambda: text in self.output(k), text)
+            eventually(lambda: text in self.output(k, part), text)
         except AssertionError:
-            pytest.fail(f"Cell {k} shows no {text!r}, but:\n{self.output(k)}")
-        return self.output(k)
+            pytest.fail(f"Cell {k} shows no {text!r} in {part}, but:\n{self.output(k)}")
 
 
 @pytest.fixture(scope="module")
@@ -107,8 +111,7 @@ def lab(tmp_path_factory):
                 session = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session"
                 tab.until(f"{session}?.kernel?.status == 'idle'")
                 found = Lab(tab)
-                found.run(0)
-                found.comes_to_show(0, "'ready'")
+                found.finish(0)
                 yield found
         finally:
             server.terminate()
@@ -117,36 +120,41 @@ def lab(tmp_path_factory):
 @pytest.mark.parametrize(("k", "study"), list(enumerate(STUDIES, 1)))
 def test_progress_shows_and_stays_after_an_interrupt(lab, tmp_path, k, study):
     lab.run(k)
-    assert " s] " in lab.comes_to_show(k, STUDIES[study])
+    lab.comes_to_show(k, "At the gate")
+    lab.comes_to_show(k, " s] ", LINE)
+    lab.comes_to_show(k, STUDIES[study], FINISHED)
     lab.tab.screenshot(tmp_path / "running.png")
     lab.do("notebook:interrupt-kernel")
-    kept = lab.comes_to_show(k, "KeyboardInterrupt")
+    lab.comes_to_show(k, "KeyboardInterrupt")
+    lab.comes_to_show(k, "Interrupted after", LINE)
     lab.tab.screenshot(tmp_path / "interrupted.png")
-    assert kept.strip().startswith("Interrupted after") and STUDIES[study] in kept
+    assert lab.output(k, LINE).endswith("This is what was finished.")
+    assert STUDIES[study] in lab.output(k, FINISHED)
 
 
 def test_a_finished_study_shows_only_its_result(lab):
-    lab.run(4)
-    assert lab.comes_to_show(4, "pair scanned").count("pair scanned") == 1
-    assert " s] " not in lab.output(4)
+    lab.finish(4)
+    eventually(lambda: lab.output(4).count("pair scanned") == 1, "one report")
+    eventually(lambda: not lab.output(4, LINE), "no line of progress")
 
 
 def test_the_explorer_fits_and_dims_an_old_picture(lab, tmp_path):
     opacity = "getComputedStyle(document.querySelector('.widget-image')).opacity"
-    lab.run(5)
+    lab.finish(5)
     lab.comes_to_show(5, "Shadows on")
+    lab.tab.until(f"{opacity} == '1'")
     lab.tab.ask("document.querySelector('.widget-gridbox').scrollIntoView({block: 'center'})")
     lab.tab.screenshot(tmp_path / "explorer.png")
     parts = "[...document.querySelectorAll('.widget-gridbox, .widget-gridbox label')]"
     hidden = lab.tab.ask(f"{parts}.map(part => part.scrollWidth - part.clientWidth)")
-    assert len(hidden) > 30 and max(hidden) == 0 and lab.tab.ask(opacity) == "1"
-    lab.run(6)
+    assert len(hidden) > 30 and max(hidden) == 0
+    lab.finish(6)
     lab.tab.ask("""{
         const also = document.querySelector('input[placeholder^=multi-m]');
         also.value = 'hull:endless';
         also.dispatchEvent(new Event('change', {bubbles: true})) }""")
     lab.comes_to_show(5, "Working on hull:endless")
-    assert lab.tab.ask(opacity) == "0.25"
+    lab.tab.until(f"{opacity} == '0.25'")
     lab.do("notebook:interrupt-kernel")
     lab.comes_to_show(5, "Interrupted")
     assert lab.tab.ask(opacity) == "0.25"
