@@ -137,6 +137,31 @@ def test_a_race_of_a_gdp_that_none_finishes_is_called_a_guess(gdp):
 
 
 @pytest.mark.parametrize(
+    ("lp_gap", "raced_gap", "winner"),
+    [
+        (0.3, 0.8, "multi-m:tightened"),
+        (0.3, 1.2, "big-m:nested"),
+        (0.7, 0.8, "big-m:nested"),
+        (0.7, 0.5, "multi-m:tightened"),
+    ],
+)
+def test_a_guess_leaves_big_m_for_a_wide_lead_or_a_far_better_lp(gdp, lp_gap, raced_gap, winner):
+    """The gaps are shares of big-M's, and the two are of one size."""
+    own, optimum = gdp["big-m:nested"], gdp.best.objective
+
+    def stopped(name, lp_gap, raced_gap):
+        gap = optimum - own.lp_bound
+        relaxation = replace(own.relaxation, objective=optimum - lp_gap * gap)
+        solution = replace(gdp.best, status="feasible", bound=optimum - raced_gap * gap / 10)
+        return replace(own, name=name, relaxation=relaxation, solution=solution, allowed=5)
+
+    both = stopped(own.name, 1, 1), stopped("multi-m:tightened", lp_gap, raced_gap)
+    rows = {row.name: row for row in both}
+    results = Results(own.formulation.model.original, rows, (own.name,))
+    assert judge(results, list(rows))[:2] == (rows[winner], "short")
+
+
+@pytest.mark.parametrize(
     ("times", "winner"),
     [
         ((5000, 5000, 5000), "plain"),

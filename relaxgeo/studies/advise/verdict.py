@@ -1,5 +1,6 @@
 """Which candidate a race has shown to be the fastest, and how sure that is."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -96,10 +97,16 @@ def _fastest(
 
 
 def _furthest(results: Results, valid: Sequence[Evaluation]) -> Judgement:
-    """Of the last round. Another must be well ahead of big-M and the hull."""
+    """Of the last round. To beat big-M and the hull, be well ahead or far more promising."""
     longest = max(row.allowed for row in valid)
     last = [row for row in valid if row.allowed > longest / 2] or valid
-    ahead = min(last, key=lambda row: results.lag(row) * (1 if row.name in results.usual else 1.5))
+    usual = min((results.score(row) for row in last if row.name in results.usual), default=math.inf)
+
+    def lag(row: Evaluation) -> float:
+        trusted = row.name in results.usual or FAVOUR * results.score(row) < usual
+        return results.lag(row) * (1 if trusted else 1.5)
+
+    ahead = min(last, key=lag)
     own, again = results.rows[results.usual[0]], "Raise the time limit, or try a smaller instance."
     if results.model.nesting or own not in valid:
         caveat = "The race was too short for any to finish, so this is a guess from gaps and sizes."
