@@ -1,6 +1,7 @@
 import json
 import math
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import relaxgeo as rg
 from relaxgeo.exact.lp.program import LinearProgram
 from relaxgeo.exact.search.tracing import sketch
 from relaxgeo.solvers.backends import Settings
+from relaxgeo.solvers.root import Root, root_of
 from relaxgeo.studies.gaps import families_of, made_integral
 
 CHARGE = """import relaxgeo as rg
@@ -231,14 +233,28 @@ def test_a_huge_m_gets_a_warning_and_a_smaller_one():
 
 @pytest.mark.parametrize("solver", ["HIGHS", "SCIP"])
 def test_the_root_bound_lies_between_the_lp_bound_and_the_optimum(solver):
-    from relaxgeo.solvers.root import root_of
-
     root = root_of(rg.formulate(rg.load(MODELS / "machine.lp"), "plain"), Settings(solver), 1e6)
     assert root.finished and 1112 < root.bound < 1587
 
 
 def test_commercial_solvers_stop_at_the_root_too(commercial_solver):
     test_the_root_bound_lies_between_the_lp_bound_and_the_optimum(commercial_solver)
+
+
+def test_what_follows_from_the_root_bound():
+    """The LP bound is 0, and the rows close half of the gap to the given best value."""
+    job, saw, drill = (rg.Var(name, 0, 1, integer=True) for name in ("job", "saw", "drill"))
+    model = rg.Model(2 * job <= saw + drill, minimize=saw + 4 * drill - 3 * job + 0.5)
+    found = replace(rg.diagnose(model), best=1.0)
+    assert max(finding.closes for finding in found.findings) == pytest.approx(0.5)
+    for bound, sentence in {
+        0.2: "The best finding goes further",
+        0.5: "That is about as much as any finding",
+        0.9: "That is more than any finding",
+        1.0: "a tighter model is unlikely to solve faster",
+    }.items():
+        text = repr(replace(found, at_root=Root("HIGHS", bound, True)))
+        assert sentence in " ".join(text.split())
 
 
 def test_from_python_it_offers_python_that_runs(cli):

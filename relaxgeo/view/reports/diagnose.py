@@ -159,7 +159,8 @@ def _root(found: Diagnosis) -> Iterator[str]:
     if share is not None and share >= 0.999:
         yield "So it closes the gap by itself, and a tighter model is unlikely to solve faster."
     elif share is not None and shares and share >= max(shares) - WORTHWHILE:
-        yield "That is about as much as any finding, so those may save it little time."
+        much = "more than" if share > max(shares) + WORTHWHILE else "about as much as"
+        yield f"That is {much} any finding, so those may save it little time."
     elif share is not None and shares and root.finished:
         yield "The best finding goes further than that."
 

@@ -21,7 +21,7 @@ from .facets import listed
 from .oversized import oversized_blocks
 
 FAMILIES = 2  # of missing rows
-LONGEST = 240  # characters of an example that is not for pasting
+LONGEST = 240  # characters of an example that is not for pasting, or of its sources
 IN_FULL = 2  # findings; the others only point to their commands
 
 
@@ -137,12 +137,14 @@ def _known_rows(found: Diagnosis, row: Evaluation) -> Iterator[Block]:
 
 def _family_lines(found: Diagnosis, family: MissingRows) -> Iterator[str]:
     share = found.closes(family.bound)
-    alone = f", which alone close {share:.0%}" if share and not found.model.nesting else ""
-    rows = "1 row" if family.count == 1 else f"{family.count:,} rows"
+    rows, close = ("1 row", "closes") if family.count == 1 else (f"{family.count:,} rows", "close")
+    alone = f", which alone {close} {share:.0%}" if share and not found.model.nesting else ""
     yield _wrapped(f"{family.pattern}    ({rows}{alone})", 0)
     example = textwrap.shorten(str(family.example), LONGEST, placeholder=" …")
     yield _wrapped("; ".join([f"such as {example}", *family.data[:1]]), 4)
-    yield _wrapped(f"follows from {listing(family.rows, 3) or 'the bounds'}", 4)
+    # A row without a name is known by its text, which may fill several lines.
+    most = 3 if len(listing(family.rows, 3)) <= LONGEST else 1
+    yield _wrapped(f"follows from {listing(family.rows, most) or 'the bounds'}", 4)
 
 
 def _wrapped(text: str, indent: int) -> str:
