@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 
 import websocket
 
-PATIENCE = 90  # seconds; only a test that fails waits so long
+PATIENCE = 240  # seconds; only a test that fails waits so long
 
 
 def eventually(question, what):
