@@ -37,6 +37,8 @@ def gate():
 def endless(model):
     while True:
         time.sleep(0.05)
+
+"ready"
 """
 STUDIES = {"diagnose": "big-m", "advise": "The candidates so far", "scan": "1 pair scanned"}
 CELLS = [
@@ -112,6 +114,7 @@ def lab(tmp_path_factory):
                 tab.until(f"{session}?.kernel?.status == 'idle'")
                 found = Lab(tab)
                 found.finish(0)
+                found.comes_to_show(0, "'ready'")
                 yield found
         finally:
             server.terminate()
@@ -128,6 +131,7 @@ def test_progress_shows_and_stays_after_an_interrupt(lab, tmp_path, k, study):
     lab.comes_to_show(k, "KeyboardInterrupt")
     lab.comes_to_show(k, "Interrupted after", LINE)
     lab.tab.screenshot(tmp_path / "interrupted.png")
+    assert lab.output(k).strip().startswith("Interrupted after")
     assert lab.output(k, LINE).endswith("This is what was finished.")
     assert STUDIES[study] in lab.output(k, FINISHED)
 
@@ -136,6 +140,7 @@ def test_a_finished_study_shows_only_its_result(lab):
     lab.finish(4)
     eventually(lambda: lab.output(4).count("pair scanned") == 1, "one report")
     eventually(lambda: not lab.output(4, LINE), "no line of progress")
+    assert " s] " not in lab.output(4)
 
 
 def test_the_explorer_fits_and_dims_an_old_picture(lab, tmp_path):
