@@ -10,7 +10,8 @@ from ..evaluation import Evaluation
 from .race import CLOSE, TICK, beats, finished, leaks, pace, spent, typical
 from .results import Results
 
-FAVOUR = 2  # times more promising than big-M or the hull, that another must be to win a tie
+# Times more promising than big-M and the hull, that another must be where the race cannot tell.
+FAVOUR = 2
 
 
 class Judgement(NamedTuple):
@@ -100,10 +101,11 @@ def _furthest(results: Results, valid: Sequence[Evaluation]) -> Judgement:
     """Of the last round. To beat big-M and the hull, be well ahead or far more promising."""
     longest = max(row.allowed for row in valid)
     last = [row for row in valid if row.allowed > longest / 2] or valid
-    usual = min((results.score(row) for row in last if row.name in results.usual), default=math.inf)
+    usual = [row for row in last if row.name in results.usual]
+    usual_score = min(map(results.score, usual), default=math.inf)
 
     def lag(row: Evaluation) -> float:
-        trusted = row.name in results.usual or FAVOUR * results.score(row) < usual
+        trusted = row in usual or FAVOUR * results.score(row) < usual_score
         return results.lag(row) * (1 if trusted else 1.5)
 
     ahead = min(last, key=lag)
